@@ -1,0 +1,87 @@
+"""A parameter, declared once with its unit, range and meaning."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import ParameterError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One setting. Its type is that of its default; a tuple stands for a list."""
+
+    name: str
+    default: bool | int | float | str | tuple[float, ...] | tuple[str, ...]
+    meaning: str
+    unit: str = ""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    choices: tuple[str, ...] = ()
+    live: bool = True
+    """Whether it may change while the base is being driven."""
+
+    def coerce(self, value: Any) -> Any:
+        """Return ``value`` in this parameter's type, or raise :class:`ParameterError`.
+
+        Whole numbers and numbers that arrive as text count as real numbers.
+        """
+        if isinstance(self.default, bool):
+            return self._flag(value)
+        if isinstance(self.default, str):
+            return self._word(value)
+        if isinstance(self.default, tuple):
+            convert = self._word if isinstance(self.default[0], str) else self._number
+            if isinstance(value, str):
+                value = value.strip("[] ").split(",")
+            return self._each(convert, value)
+        number = self._number(value)
+        if isinstance(self.default, float):
+            return number
+        if not number.is_integer():
+            raise self._refusal(value, "a whole number")
+        return int(number)
+
+    @property
+    def allowed(self) -> str:
+        """The choices or the range in words; empty when anything goes."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if math.isfinite(self.maximum):
+            return f"{self.minimum:g} to {self.maximum:g}"
+        return f"at least {self.minimum:g}" if math.isfinite(self.minimum) else ""
+
+    def _each(self, convert: Any, value: Any) -> Any:
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        if isinstance(items, str | bytes) or not hasattr(items, "__iter__"):
+            return convert(items)
+        return tuple(self._each(convert, item) for item in items)
+
+    def _flag(self, value: Any) -> bool:
+        text = str(value).lower()
+        if text not in ("true", "false"):
+            raise self._refusal(value, "true or false")
+        return text == "true"
+
+    def _word(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise self._refusal(value, self.allowed or "text")
+        if self.choices and value.strip() not in self.choices:
+            raise self._refusal(value, self.allowed)
+        return value.strip()
+
+    def _number(self, value: Any) -> float:
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise self._refusal(value, "a finite number")
+        if not self.minimum <= number <= self.maximum:
+            raise self._refusal(value, f"{self.allowed} {self.unit}".strip())
+        return number
+
+    def _refusal(self, value: Any, wanted: str) -> ParameterError:
+        return ParameterError(f"{self.name} is {value!r}, but must be {wanted}")
