@@ -1,0 +1,12 @@
+"""A platform in MuJoCo, a course to drive it along, and a law to compare against.
+
+Needs the ``sim`` extra.
+"""
+
+from ._baseline import PivotP
+from ._course import COURSE
+from ._log import CourseLog
+from ._loop import drive_course
+from ._plant import Plant
+
+__all__ = ["COURSE", "CourseLog", "PivotP", "Plant", "drive_course"]

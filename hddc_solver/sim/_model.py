@@ -1,0 +1,136 @@
+"""The MuJoCo model of a platform.
+
+A wheel touches the floor as a sphere: one contact point, so the track is exactly the stated one.
+"""
+
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..description import Drive, Platform
+from ..description._bodies import GRAVITY, PASSIVE_FRICTION, Bodies, Body, DriveBodies, bodies_of
+from ._engine import mujoco
+
+TIME_STEP = 0.0005
+WALL_THICKNESS = 1.0
+WALL_AWAY = (0.0, 0.0, 100.0)
+
+_SERVO = (0.8, 10.0)  # P and I gain of a KELOD105 wheel; they scale with the spin inertia
+_SPRING_SAG = 3e-4  # m that a spring would give under an even share of the weight
+_TYRE_SAG = 2e-4  # m; soft enough that both wheels of a drive stay loaded while the chassis rolls
+_TYRE_TIME = 0.02
+_ON_FLOOR = {"contype": 0, "conaffinity": 1, "priority": 1}
+
+
+def build_model(platform: Platform, mode: str, joint_friction: float, floor_friction: float) -> Any:
+    """Compile ``platform``. Each wheel has one actuator; in ``velocity`` mode, two (P, then I)."""
+    bodies = bodies_of(platform)
+    loads = _static_loads(platform, bodies)
+    stiffness = loads.mean() / _SPRING_SAG
+    root, world, actuators = _scene(joint_friction, floor_friction)
+    chassis = _add_chassis(world, bodies)
+    for index, (drive, parts) in enumerate(zip(platform.drives, bodies.drives, strict=True)):
+        castor = _add_castor(chassis, index, drive, parts, stiffness, loads[index])
+        for side, sign in enumerate((drive.left_sign, drive.right_sign)):
+            name = f"wheel{2 * index + side}"
+            _add_wheel(castor, name, parts.wheels[side], sign, parts.wheel_damping, drive)
+            _add_motor(actuators, name, mode, drive, parts.wheels[side])
+    model = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    for wheel in range(2 * len(platform.drives)):
+        weight = GRAVITY * bodies.drives[wheel // 2].mass
+        _inflate(model, f"wheel{wheel}", (loads[wheel // 2] + weight) / 2)
+    for index, load in enumerate(loads[len(platform.drives) :]):
+        _inflate(model, f"passive{index}", load)
+    return model
+
+
+def _add(parent: Element, tag: str, **attributes: Any) -> Element:
+    text = {key: " ".join(map(str, np.ravel(value))) for key, value in attributes.items()}
+    return ElementTree.SubElement(parent, tag, text)
+
+
+def _static_loads(platform: Platform, bodies: Bodies) -> NDArray[np.float64]:
+    """The chassis' weight on each drive, then on each passive castor, in N."""
+    points = np.array([(drive.x, drive.y) for drive in platform.drives] + [*bodies.passive_castors])
+    balance = np.vstack([np.ones(len(points)), points.T])
+    weight = GRAVITY * bodies.chassis.mass
+    loads = np.linalg.lstsq(balance, np.array([weight, 0.0, 0.0]), rcond=None)[0]
+    return np.asarray(np.maximum(loads, 0.05 * weight / len(points)), dtype=np.float64)
+
+
+def _scene(joint_friction: float, floor_friction: float) -> tuple[Element, Element, Element]:
+    root = Element("mujoco")
+    _add(root, "compiler", angle="radian", autolimits="true")
+    _add(root, "option", timestep=TIME_STEP, gravity=(0, 0, -GRAVITY), cone="elliptic", impratio=30)
+    default = _add(root, "default")
+    _add(default, "geom", friction=floor_friction, solref=(_TYRE_TIME, 1))
+    stiff = {"solreffriction": (4 * TIME_STEP, 1), "solimpfriction": (0.99, 0.99, 0.001)}
+    _add(default, "joint", frictionloss=joint_friction, **stiff)
+    world = _add(root, "worldbody")
+    _add(world, "geom", type="plane", size=(0, 0, 1), contype=1, conaffinity=0)
+    wall = _add(world, "body", name="wall", mocap="true", pos=WALL_AWAY)
+    _add(wall, "geom", type="box", size=(WALL_THICKNESS / 2, 50, 2), contype=2, conaffinity=0)
+    return root, world, _add(root, "actuator")
+
+
+def _add_chassis(world: Element, bodies: Bodies) -> Element:
+    box = bodies.chassis
+    chassis = _add(world, "body", name="chassis")
+    _add(chassis, "freejoint")
+    _add(chassis, "inertial", pos=box.centre, mass=box.mass, diaginertia=box.inertia)
+    shape = {"type": "box", "pos": box.centre, "size": np.divide(box.size, 2)}
+    _add(chassis, "geom", name="chassis", contype=0, conaffinity=3, **shape)
+    radius = bodies.passive_radius
+    for index, (x, y) in enumerate(bodies.passive_castors):
+        ball = {"pos": (x, y, radius), "size": radius, "friction": PASSIVE_FRICTION}
+        _add(chassis, "geom", name=f"passive{index}", **ball, **_ON_FLOOR)
+    return chassis
+
+
+def _add_castor(
+    chassis: Element, index: int, drive: Drive, parts: DriveBodies, stiffness: float, load: float
+) -> Element:
+    """The spring is preloaded with the drive's load, so the chassis stands level."""
+    body = parts.castor
+    castor = _add(chassis, "body", pos=(drive.x, drive.y, 0))
+    _add(castor, "inertial", pos=body.centre, mass=body.mass, diaginertia=body.inertia)
+    damping = np.sqrt(stiffness * load / GRAVITY)
+    spring = {"stiffness": stiffness, "springref": -load / stiffness, "damping": damping}
+    _add(castor, "joint", type="slide", frictionloss=0, **spring)
+    _add(castor, "joint", name=f"pivot{index}", ref=drive.pivot_offset, damping=parts.pivot_damping)
+    return castor
+
+
+def _add_wheel(
+    castor: Element, name: str, body: Body, sign: int, damping: float, drive: Drive
+) -> None:
+    wheel = _add(castor, "body", pos=body.centre)
+    _add(wheel, "inertial", pos=(0, 0, 0), mass=body.mass, diaginertia=body.inertia)
+    limit = (-drive.max_torque, drive.max_torque)
+    _add(wheel, "joint", name=name, axis=(0, sign, 0), damping=damping, actuatorfrcrange=limit)
+    _add(wheel, "geom", name=name, size=body.size[0] / 2, **_ON_FLOOR)
+
+
+def _add_motor(actuators: Element, joint: str, mode: str, drive: Drive, wheel: Body) -> None:
+    if mode == "effort":
+        _add(actuators, "motor", joint=joint)
+        return
+    p, i = (gain * wheel.inertia[1] / 0.0015 for gain in _SERVO)
+    servo = {"joint": joint, "biastype": "affine"}
+    _add(actuators, "general", gainprm=p, biasprm=(0, 0, -p), **servo)
+    _add(actuators, "general", gainprm=i, biasprm=(0, -i, 0), dyntype="integrator", **servo)
+
+
+def _inflate(model: Any, name: str, load: float) -> None:
+    """Make a contact carry ``load`` just as it touches, so a wheel rolls on its true radius.
+
+    At depth r, impedance d and inverse mass w, MuJoCo pushes with r / (time² (1 − d) w).
+    """
+    geom = model.geom(name)
+    inverse_mass = model.body_invweight0[geom.bodyid[0], 0]
+    softness = min(0.5, _TYRE_SAG / (_TYRE_TIME**2 * inverse_mass * load))
+    geom.solimp[:2] = 1 - softness
+    geom.margin[:] = softness * _TYRE_TIME**2 * inverse_mass * load
