@@ -1,0 +1,129 @@
+"""The weighted pseudoinverse, with a reference and damping.
+
+With weight W = RᵀR and metric Q = SᵀS, the substitution y = S (x − reference) leaves an
+unweighted problem in the matrix R A S⁻¹. A method has only that one to solve.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ._arrays import Array, matrix, non_negative, vectors
+from ._svd import Svd
+from ._weights import Root, root_of
+
+_METHODS = {"svd": Svd}
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A least-squares solution, and what is needed to judge it.
+
+    Attributes:
+        x: shape (n,), or (n, k) for k right-hand sides.
+        rank: the numerical rank of the weighted matrix. Below n, the metric chose among solutions.
+        residual: ‖Ax − b‖ in the weight's norm; shape (k,) for k right-hand sides.
+        singular_values: those of W^½ A Q^−½, largest first. Damping does not change them.
+    """
+
+    x: Array
+    rank: int
+    residual: float | Array
+    singular_values: Array
+
+
+def solve(
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    weight: ArrayLike | None = None,
+    metric: ArrayLike | None = None,
+    reference: ArrayLike | None = None,
+    damping: float = 0.0,
+    method: str = "svd",
+) -> Solution:
+    """Among the x with the least ‖Ax − b‖_weight, find that with the least ‖x − reference‖_metric.
+
+    Args:
+        a: the matrix, (m, n), of any rank.
+        b: one right-hand side (m,), or several (m, k).
+        weight: symmetric positive definite (m, m), or its diagonal; ‖v‖² is vᵀ W v. A larger entry
+            makes that equation hold more closely. For measurements, use the inverse covariance.
+        metric: the same for x, (n, n) or (n,). A larger entry keeps that unknown nearer its
+            reference.
+        reference: (n,), or one per right-hand side (n, k); zero by default.
+        damping: λ. If not zero, the least ‖Ax − b‖² + λ²‖x − reference‖² in those norms is found.
+            Directions with singular values well below λ then stay at the reference.
+        method: "svd".
+
+    Raises:
+        InputError: for a wrong shape, a number that is not finite or an indefinite weight.
+    """
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
+    a = matrix("a", a)
+    b = vectors("b", b, len(a))
+    targets = b.reshape(len(a), -1)
+    start = _references(reference, a.shape[1], targets.shape[1])
+    plain, left, right = _unweighted(a, weight, metric)
+    factors = _METHODS[method](plain, non_negative("damping", damping))
+    x = start + right.solve(factors.solve(left.times(targets - a @ start)))
+    residual = np.hypot.reduce(left.times(a @ x - targets), axis=0, initial=0.0)
+    if b.ndim == 1:
+        return Solution(x[:, 0], factors.rank, float(residual[0]), factors.singular_values)
+    return Solution(x, factors.rank, residual, factors.singular_values)
+
+
+def pinv(
+    a: ArrayLike,
+    *,
+    weight: ArrayLike | None = None,
+    metric: ArrayLike | None = None,
+    damping: float = 0.0,
+) -> Array:
+    """The (n, m) matrix A† for which `solve` gives x = reference + A† (b − A reference)."""
+    plain, left, right = _unweighted(matrix("a", a), weight, metric)
+    svd = Svd(plain, non_negative("damping", damping))
+    return right.solve(svd.row_space * svd.gains) @ left.transposed().times(svd.range).T
+
+
+def nullspace_projector(
+    a: ArrayLike,
+    *,
+    weight: ArrayLike | None = None,
+    metric: ArrayLike | None = None,
+    damping: float = 0.0,
+) -> Array:
+    """The (n, n) matrix N = I − A†A, for which `solve` gives x = A†b + N reference.
+
+    It projects onto the null space of A, orthogonally in the metric. With damping it is no longer
+    a projector: it also passes part of the directions that A barely sees.
+    """
+    plain, _, right = _unweighted(matrix("a", a), weight, metric)
+    svd = Svd(plain, non_negative("damping", damping))
+    seen = svd.row_space * (svd.gains * svd.singular_values[: svd.rank])
+    return np.eye(len(seen)) - right.solve(seen) @ right.transposed().times(svd.row_space).T
+
+
+def _unweighted(
+    a: Array, weight: ArrayLike | None, metric: ArrayLike | None
+) -> tuple[Array, Root, Root]:
+    """The matrix R A S⁻¹, and the roots R of the weight and S of the metric."""
+    left, right = root_of("weight", weight, a.shape[0]), root_of("metric", metric, a.shape[1])
+    with np.errstate(over="ignore", invalid="ignore"):
+        plain = right.transposed().solve(left.times(a).T).T
+    if not np.isfinite(plain).all():
+        raise InputError("a overflows under this weight and metric: scale them nearer to 1")
+    return plain, left, right
+
+
+def _references(reference: ArrayLike | None, rows: int, count: int) -> Array:
+    """The reference as one column for all right-hand sides, or one for each."""
+    if reference is None:
+        return np.zeros((rows, 1))
+    columns = vectors("reference", reference, rows).reshape(rows, -1)
+    if columns.shape[1] not in (1, count):
+        raise InputError(f"reference has {columns.shape[1]} columns, but b has {count}")
+    return columns
