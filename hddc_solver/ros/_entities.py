@@ -1,0 +1,66 @@
+"""Publishers, subscriptions, timers and services that come and go together."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+
+class Entities:
+    """Makes a node's entities, passes their callbacks' exceptions on, and destroys them all."""
+
+    def __init__(self, node: Node, on_exception: Callable[[Exception], None]) -> None:
+        self._node = node
+        self._on_exception = on_exception
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._made = ExitStack()
+
+    def publisher(self, kind: Any, topic: str, depth: int = 10) -> Any:
+        """A reliable publisher. Unlike a lifecycle publisher it works in every state."""
+        publisher = self._node.create_publisher(kind, topic, depth)
+        self._made.callback(self._node.destroy_publisher, publisher)
+        return publisher
+
+    def subscribe(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], depth: int = 1
+    ) -> Any:
+        """A best-effort subscription, which hears reliable senders too."""
+        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        subscription = self._node.create_subscription(
+            kind, topic, lambda message: self.guard(callback, message), qos
+        )
+        self._made.callback(self._node.destroy_subscription, subscription)
+        return subscription
+
+    def timer(self, period: float, callback: Callable[[], None]) -> Any:
+        """A timer on the steady clock, which runs on when simulated time stands still."""
+        timer = self._node.create_timer(
+            period, lambda: self.guard(callback), clock=self._steady_clock
+        )
+        self._made.callback(self._node.destroy_timer, timer)
+        return timer
+
+    def service(self, kind: Any, name: str, callback: Callable[[Any, Any], None]) -> None:
+        """A service whose callback fills in the response."""
+
+        def answer(request: Any, response: Any) -> Any:
+            self.guard(callback, request, response)
+            return response
+
+        self._made.callback(
+            self._node.destroy_service, self._node.create_service(kind, name, answer)
+        )
+
+    def guard(self, callback: Callable[..., None], *arguments: Any) -> None:
+        """Call ``callback``, and hand an exception to the owner instead of the executor."""
+        try:
+            callback(*arguments)
+        except Exception as error:
+            self._on_exception(error)
+
+    def destroy(self) -> None:
+        """Destroy all that was made so far."""
+        self._made.close()

@@ -1,0 +1,92 @@
+"""An executor that is cheap enough for a loop at 1 kHz."""
+
+import os
+import time
+from contextlib import ExitStack
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+
+_native: Any = rclpy_implementation
+_NATIVE_CALLS = {
+    "WaitSet": ("clear_entities", "add_subscription", "add_timer", "add_service", "is_ready"),
+    "Subscription": ("take_message",),
+    "Timer": ("is_timer_ready", "call_timer"),
+}
+
+
+class Executor(SingleThreadedExecutor):
+    """Serves one node's subscriptions and timers from a wait set that it keeps.
+
+    The plain executor builds a wait set, a task and a coroutine for every message, which costs
+    more than a control cycle. It still serves all else, between bursts, and it serves everything
+    when ``HDDC_EXECUTOR=plain`` or when rclpy lacks one of the native calls used here.
+
+    Subscription callbacks take the message alone, and timer callbacks take nothing.
+    """
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(context=node.context)
+        self._node = node
+        self._entities_changed = False
+        self._plain = os.environ.get("HDDC_EXECUTOR") == "plain" or not all(
+            hasattr(getattr(_native, owner, None), call)
+            for owner, calls in _NATIVE_CALLS.items()
+            for call in calls
+        )
+        self.add_node(node)
+
+    def wake(self) -> None:
+        """Called by the node whenever it creates or destroys an entity."""
+        self._entities_changed = True
+        super().wake()
+
+    def serve(self, seconds: float) -> None:
+        """Run the callbacks that fall due, for at most about this long."""
+        if self._plain:
+            self.spin_once(timeout_sec=seconds)
+        else:
+            self._burst(time.monotonic() + seconds)
+            self.spin_once(timeout_sec=0)
+
+    def _burst(self, deadline: float) -> None:
+        """Serve until the deadline, a service request or a change of entities."""
+        self._entities_changed = False
+        node: Any = self._node
+        subscriptions, timers = list(node.subscriptions), list(node.timers)
+        services = list(node.services)
+        with ExitStack() as in_use:
+            for entity in (node.context, *subscriptions, *timers, *services):
+                in_use.enter_context(entity.handle)
+            wait_set = _native.WaitSet(
+                len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
+            )
+            in_use.callback(wait_set.destroy_when_not_in_use)
+            entries = [
+                *((wait_set.add_subscription, each.handle) for each in subscriptions),
+                *((wait_set.add_timer, each.handle) for each in timers),
+                *((wait_set.add_service, each.handle) for each in services),
+            ]
+            while not self._entities_changed and (left := deadline - time.monotonic()) > 0:
+                wait_set.clear_entities()
+                for add, handle in entries:
+                    add(handle)
+                wait_set.wait(int(left * 1e9))
+                self._dispatch(wait_set, subscriptions, timers)
+                if wait_set.get_ready_entities("service"):
+                    return
+
+    def _dispatch(self, wait_set: Any, subscriptions: list[Any], timers: list[Any]) -> None:
+        """Messages go first, so that a watchdog never overlooks one that has arrived."""
+        for index, subscription in enumerate(subscriptions):
+            if wait_set.is_ready("subscription", index) and not self._entities_changed:
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+                if taken is not None:
+                    subscription.callback(taken[0])
+        for index, timer in enumerate(timers):
+            due = wait_set.is_ready("timer", index) and not self._entities_changed
+            if due and timer.handle.is_timer_ready():
+                timer.handle.call_timer()
+                timer.callback()

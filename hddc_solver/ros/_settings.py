@@ -1,0 +1,107 @@
+"""Declarations as ROS parameters: checked before they change, and applied once they have."""
+
+import difflib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter as RosParameter
+
+from ..control import Parameter
+from ..errors import HddcError
+
+Changes = dict[str, Any]
+
+
+class Settings:
+    """The parameters of a node, read as ``settings[name]`` in their declared types.
+
+    ``check`` sees each request for a change and may raise :class:`HddcError` to refuse it.
+    ``apply`` sees those that were accepted. Neither sees a value that stays the same.
+    A bad value given at start-up raises when it is read, so that it can still be mended.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        declarations: Iterable[Parameter],
+        check: Callable[[Changes], None] = lambda changes: None,
+        apply: Callable[[Changes], None] = lambda changes: None,
+    ) -> None:
+        self.declarations = {each.name: each for each in declarations}
+        self._node, self._check, self._apply = node, check, apply
+        self._chosen: set[str] = set()
+        self._accepted: Changes = {}
+        self._showing = False
+        for declaration in self.declarations.values():
+            self._declare(declaration)
+        self.show({name: each.default for name, each in self.declarations.items()})
+        self._warn_of_misspellings()
+        node.add_on_set_parameters_callback(self._on_request)
+        node.add_post_set_parameters_callback(self._on_change)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.declarations[name].coerce(self._node.get_parameter(name).value)
+
+    def chosen(self, among: Iterable[Parameter]) -> Changes:
+        """The values that the user gave, as opposed to defaults."""
+        return {each.name: self[each.name] for each in among if each.name in self._chosen}
+
+    def show(self, defaults: Mapping[str, Any]) -> None:
+        """Let ``ros2 param get`` show these values wherever the user gave none."""
+        self._showing = True
+        try:
+            self._node.set_parameters_atomically(
+                [
+                    RosParameter(name, value=list(value) if isinstance(value, tuple) else value)
+                    for name, value in defaults.items()
+                    if name not in self._chosen
+                ]
+            )
+        finally:
+            self._showing = False
+
+    def _declare(self, declaration: Parameter) -> None:
+        descriptor = ParameterDescriptor(
+            description=declaration.meaning,
+            additional_constraints=f"{declaration.allowed} {declaration.unit}".strip(),
+            dynamic_typing=True,  # or ROS would refuse 100 for 100.0
+        )
+        if self._node.declare_parameter(declaration.name, None, descriptor).value is not None:
+            self._chosen.add(declaration.name)
+
+    def _warn_of_misspellings(self) -> None:
+        """Only near misses count, because a file for ``/**`` also serves other nodes."""
+        for name in self._node._parameter_overrides:
+            close = difflib.get_close_matches(name, self.declarations, n=1, cutoff=0.85)
+            if close and not self._node.has_parameter(name):
+                self._node.get_logger().warning(
+                    f"The parameter {name} is unknown and has no effect. Did you mean {close[0]}?"
+                )
+
+    def _on_request(self, parameters: list[Any]) -> Any:
+        self._accepted = {}
+        if self._showing:
+            return SetParametersResult(successful=True)
+        try:
+            changes = self._changes(parameters)
+            self._check(changes)
+        except HddcError as error:
+            self._node.get_logger().warning(f"Parameter change refused: {error}")
+            return SetParametersResult(successful=False, reason=str(error))
+        self._accepted = changes
+        return SetParametersResult(successful=True)
+
+    def _changes(self, parameters: list[Any]) -> Changes:
+        return {
+            each.name: self.declarations[each.name].coerce(each.value)
+            for each in parameters
+            if each.name in self.declarations
+            and each.value != self._node.get_parameter(each.name).value
+        }
+
+    def _on_change(self, parameters: list[Any]) -> None:
+        if not self._showing:
+            self._chosen.update(each.name for each in parameters)
+            self._apply(self._accepted)
