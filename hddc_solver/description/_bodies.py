@@ -19,7 +19,7 @@ GRAVITY = 9.81
 JOINT_FRICTION = 0.02
 FLOOR_FRICTION = 0.9
 PASSIVE_FRICTION = 0.01
-"""A passive castor is a ball that slides; this friction stands for its rolling resistance."""
+"""Rolling resistance of a passive castor, as a fraction of its load."""
 
 _DIAMETER = 0.105
 _CASTOR_MASS = 1.5
@@ -103,7 +103,7 @@ def _drive_bodies(drive: Drive, share: float = 1.0) -> DriveBodies:
         )
         for side, size in zip((1, -1), drive.wheel_diameter, strict=True)
     )
-    return DriveBodies(castor, (left, right), scale, 0.01 * scale**3, 0.002 * scale**3)
+    return DriveBodies(castor, (left, right), scale, 0.01 * mass, 0.002 * mass)
 
 
 def _yaw_inertia(platform: Platform, drives: tuple[DriveBodies, ...]) -> float:

@@ -8,7 +8,7 @@ class MissingExtraError(HddcError, ImportError):
 
 
 try:
-    import mujoco
+    import mujoco  # type: ignore[import-untyped, unused-ignore]
 except ImportError as error:
     raise MissingExtraError(
         f"the simulation needs MuJoCo ({error}). "

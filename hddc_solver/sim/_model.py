@@ -38,11 +38,14 @@ def build_model(platform: Platform, mode: str, joint_friction: float, floor_fric
             name = f"wheel{2 * index + side}"
             _add_wheel(castor, name, parts.wheels[side], sign, parts.wheel_damping, drive)
             _add_motor(actuators, name, mode, drive, parts.wheels[side])
+    passive_loads = loads[len(platform.drives) :]
+    for index, load in enumerate(passive_loads):
+        _add_passive(chassis, index, bodies, load)
     model = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
     for wheel in range(2 * len(platform.drives)):
         weight = GRAVITY * bodies.drives[wheel // 2].mass
         _inflate(model, f"wheel{wheel}", (loads[wheel // 2] + weight) / 2)
-    for index, load in enumerate(loads[len(platform.drives) :]):
+    for index, load in enumerate(passive_loads):
         _inflate(model, f"passive{index}", load)
     return model
 
@@ -64,7 +67,8 @@ def _static_loads(platform: Platform, bodies: Bodies) -> NDArray[np.float64]:
 def _scene(joint_friction: float, floor_friction: float) -> tuple[Element, Element, Element]:
     root = Element("mujoco")
     _add(root, "compiler", angle="radian", autolimits="true")
-    _add(root, "option", timestep=TIME_STEP, gravity=(0, 0, -GRAVITY), cone="elliptic", impratio=30)
+    option = _add(root, "option", timestep=TIME_STEP, cone="elliptic", impratio=30)
+    _add(option, "flag", eulerdamp="disable")  # contacts do not see it, so a heavy base bounces
     default = _add(root, "default")
     _add(default, "geom", friction=floor_friction, solref=(_TYRE_TIME, 1))
     stiff = {"solreffriction": (4 * TIME_STEP, 1), "solimpfriction": (0.99, 0.99, 0.001)}
@@ -83,11 +87,16 @@ def _add_chassis(world: Element, bodies: Bodies) -> Element:
     _add(chassis, "inertial", pos=box.centre, mass=box.mass, diaginertia=box.inertia)
     shape = {"type": "box", "pos": box.centre, "size": np.divide(box.size, 2)}
     _add(chassis, "geom", name="chassis", contype=0, conaffinity=3, **shape)
-    radius = bodies.passive_radius
-    for index, (x, y) in enumerate(bodies.passive_castors):
-        ball = {"pos": (x, y, radius), "size": radius, "friction": PASSIVE_FRICTION}
-        _add(chassis, "geom", name=f"passive{index}", **ball, **_ON_FLOOR)
     return chassis
+
+
+def _add_passive(chassis: Element, index: int, bodies: Bodies, load: float) -> None:
+    """A ball that rolls. One that slid would hop, since MuJoCo lifts sliding contacts."""
+    radius = bodies.passive_radius
+    ball = _add(chassis, "body", pos=(*bodies.passive_castors[index], radius))
+    resistance = PASSIVE_FRICTION * load * radius
+    _add(ball, "joint", type="ball", frictionloss=resistance, armature=0.01 * radius**2)
+    _add(ball, "geom", name=f"passive{index}", size=radius, mass=1e-6, **_ON_FLOOR)
 
 
 def _add_castor(
@@ -97,7 +106,8 @@ def _add_castor(
     body = parts.castor
     castor = _add(chassis, "body", pos=(drive.x, drive.y, 0))
     _add(castor, "inertial", pos=body.centre, mass=body.mass, diaginertia=body.inertia)
-    damping = np.sqrt(stiffness * load / GRAVITY)
+    stiffness = min(stiffness, parts.mass * (0.5 / TIME_STEP) ** 2)  # what the time step resolves
+    damping = np.sqrt(stiffness * parts.mass)
     spring = {"stiffness": stiffness, "springref": -load / stiffness, "damping": damping}
     _add(castor, "joint", type="slide", frictionloss=0, **spring)
     _add(castor, "joint", name=f"pivot{index}", ref=drive.pivot_offset, damping=parts.pivot_damping)

@@ -73,8 +73,8 @@ class Plant:
         drives = self.platform.drives
         names = [(f"pivot{i}", f"wheel{2 * i}", f"wheel{2 * i + 1}") for i in range(len(drives))]
         ids = np.array([[self._model.joint(name).id for name in row] for row in names])
-        self._position_at = self._model.jnt_qposadr[ids].astype(np.intp)
-        self._velocity_at = self._model.jnt_dofadr[ids].astype(np.intp)
+        self._position_at: NDArray[np.intp] = self._model.jnt_qposadr[ids].astype(np.intp)
+        self._velocity_at: NDArray[np.intp] = self._model.jnt_dofadr[ids].astype(np.intp)
         self._qpos: Array = self._data.qpos
         self._qvel: Array = self._data.qvel
         self._offsets: Array = np.array([drive.pivot_offset for drive in drives], dtype=float)
