@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Usage: install.sh VENV
+# Build tf2_msgs into a virtual environment that holds the ROS wheels. Needs CMake and g++.
+set -euo pipefail
+prefix=$(cd "$1" && pwd)
+build=$(mktemp -d)
+trap 'status=$?; ((status == 0)) || tail -n 30 "$build/log" >&2; rm -rf "$build"' EXIT
+export AMENT_PREFIX_PATH=$prefix PATH=$prefix/bin:$PATH
+unset MAKEFLAGS
+{
+  # The wheels name include folders of the machine that built them, and CMake refuses those.
+  sed -i '\|INTERFACE_INCLUDE_DIRECTORIES "/opt/python|d' \
+    "$prefix"/share/*/cmake/export_*__rosidl_generator_pyExport.cmake
+  cmake -S "$(dirname "$0")" -B "$build" -DBUILD_TESTING=OFF -DPython3_EXECUTABLE="$prefix/bin/python" \
+    -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_INSTALL_PREFIX="$prefix"
+  cmake --build "$build" --parallel 2
+  cmake --install "$build"
+  python -c 'from tf2_msgs.msg import TFMessage; TFMessage.__import_type_support__()'
+} >"$build/log" 2>&1
