@@ -4,12 +4,13 @@
 set -euo pipefail
 prefix=$(cd "$1" && pwd)
 build=$(mktemp -d)
-trap 'status=$?; ((status == 0)) || tail -n 30 "$build/log" >&2; rm -rf "$build"' EXIT
+exec 3>&2
+trap '(($? == 0)) || tail -n 30 "$build/log" >&3; rm -rf "$build"' EXIT
 export AMENT_PREFIX_PATH=$prefix PATH=$prefix/bin:$PATH
 unset MAKEFLAGS
 {
   # The wheels name include folders of the machine that built them, and CMake refuses those.
-  sed -i '\|INTERFACE_INCLUDE_DIRECTORIES "/opt/python|d' \
+  sed -i 's|"/opt/python[^"]*"|""|' \
     "$prefix"/share/*/cmake/export_*__rosidl_generator_pyExport.cmake
   cmake -S "$(dirname "$0")" -B "$build" -DBUILD_TESTING=OFF -DPython3_EXECUTABLE="$prefix/bin/python" \
     -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_INSTALL_PREFIX="$prefix"

@@ -1,0 +1,85 @@
+# Each target sets up what it needs. ARGS goes to pytest or to `hddc demo`.
+PYTHON ?= python3
+PYTHON_JAZZY ?= $$(requirements/find-python 3.12)
+
+# .venv holds the Kilted wheels and .venv-jazzy the Jazzy wheels. A sourced ROS installation
+# gets an environment of its own, on top of the system's packages.
+SOURCED := $(if $(ROS_DISTRO),$(shell $(PYTHON) -c 'import rclpy; print(1)' 2>/dev/null))
+SYSTEM := .venv-sourced-$(ROS_DISTRO)
+VENV := $(if $(SOURCED),$(SYSTEM),.venv)
+
+PXD := $(shell find hddc_solver -name '*.pxd')
+PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py) launch/*.py config/*.* config/*/*)
+
+# $(call inside,ENV) starts a command line in that environment. The wheels must not meet a
+# sourced installation, and the pytest plugins of ROS do not load in a recent pytest.
+inside = env $(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT_PREFIX_PATH",$(UNSOURCE) \
+	AMENT_PREFIX_PATH="$(CURDIR)/$1") PATH="$(CURDIR)/$1/bin:$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
+install = $(call inside,$(@D)) uv pip install --quiet --python $(@D) --compile-bytecode
+
+.PHONY: demo test test-jazzy lint environments clean
+.SECONDARY:
+.SILENT:
+
+demo: $(VENV)/.package
+	$(call inside,$(VENV)) hddc demo $(ARGS)
+
+test: $(VENV)/.package $(VENV)/.tf2
+	$(call inside,$(VENV)) python -m pytest $(ARGS)
+
+test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2
+	$(call inside,.venv-jazzy) python -m pytest -m 'not slow' $(ARGS)
+
+lint: .venv/.lint
+	$(call inside,.venv) ruff check .
+	$(call inside,.venv) mypy
+
+# All set-up at once, for `make -j2`.
+environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) .venv/.lint
+
+clean:
+	rm -rf .venv .venv-jazzy .venv-sourced-* build *.egg-info
+	find hddc_solver -name '*.so' -delete
+
+define create
+echo "Setting up $(@D)"
+$1 -m venv --clear $2 $(@D)
+$(@D)/bin/python -m pip install --quiet --ignore-installed --disable-pip-version-check 'uv>=0.13,<0.14'
+endef
+
+.venv/.ready: requirements/common.txt requirements/kilted.txt
+	$(call create,$(PYTHON))
+	$(install) -r requirements/common.txt
+	$(install) -c requirements/common.txt -r requirements/kilted.txt \
+		|| echo "Going on without ROS. To try again, run 'make clean'."
+	touch $@
+
+.venv-jazzy/.ready: requirements/common.txt requirements/jazzy.txt
+	$(call create,python=$(PYTHON_JAZZY) && "$$python")
+	$(install) $(addprefix -r ,$^)
+	touch $@
+
+# ROS keeps the NumPy that its messages were built with.
+$(SYSTEM)/.ready: requirements/common.txt
+	$(call create,$(PYTHON),--system-site-packages)
+	$(install) -r $< numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')
+	touch $@
+
+# An isolated build uses the headers of NumPy 2, so one kernel serves NumPy 1.26 as well.
+# The link puts the executables where launch looks for them.
+%/.package: %/.ready $(PACKAGE)
+	echo "Building the kernel for $(@D)"
+	$(install) --build-constraints requirements/common.txt --no-deps --reinstall --editable .
+	ln -sfn ../bin $(@D)/lib/hddc_solver
+	touch $@
+
+%/.tf2: %/.ready $(wildcard test/tf2_msgs/*.* test/tf2_msgs/msg/*)
+	if [ -d $(@D)/share/rclpy ]; then \
+		echo "Building tf2_msgs for $(@D)"; \
+		$(call inside,$(@D)) test/tf2_msgs/install.sh $(@D) || { echo "Going on without /tf."; exit 0; }; \
+	fi; touch $@
+
+.venv/.lint: .venv/.ready requirements/lint.txt
+	$(install) -r requirements/lint.txt
+	touch $@
