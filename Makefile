@@ -16,7 +16,7 @@ PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py) launch/*.py
 inside = env $(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT_PREFIX_PATH",$(UNSOURCE) \
 	AMENT_PREFIX_PATH="$(CURDIR)/$1") PATH="$(CURDIR)/$1/bin:$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
-install = $(call inside,$(@D)) uv pip install --quiet --python $(@D) --compile-bytecode
+install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
 .PHONY: demo test test-jazzy lint environments clean
 .SECONDARY:
