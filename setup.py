@@ -19,6 +19,7 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    "auto_pickle": False,
 }
 
 
@@ -30,6 +31,7 @@ def kernel_modules():
             ".".join(source.with_suffix("").parts),
             [str(source)],
             define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+            extra_compile_args=["-g0"],
         )
         for source in sources
         if source.exists()
@@ -40,6 +42,7 @@ class BuildKernel(build_ext):
     """Compile all of the kernel or none of it: its modules call each other at the C level."""
 
     def run(self):
+        self.parallel = self.parallel or True
         folders = [self.build_lib, "."] if self.inplace else [self.build_lib]
         try:
             self.translate()

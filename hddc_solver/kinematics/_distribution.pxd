@@ -1,0 +1,20 @@
+cimport cython
+
+from ._arrays cimport export, read, read_or
+from ._geometry cimport Geometry
+from ._saturation cimport Saturation
+from ._svd cimport Svd
+from ._weighting cimport Weighting
+
+
+@cython.final
+cdef class Distributor:
+    cdef Weighting weighting
+    cdef Saturation saturation
+    cdef Geometry geometry
+    cdef Svd svd
+    cdef double[3] wrench, achieved
+    cdef double[129] reference, forces, torques
+    cdef bint saturated
+
+    cdef void solve(self) noexcept

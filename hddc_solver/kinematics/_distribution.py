@@ -1,0 +1,67 @@
+"""Force distribution: a platform wrench to pivot forces and wheel torques."""
+
+from typing import Any
+
+import cython
+
+from ._geometry import padded
+from ._results import Distribution
+from ._saturation import Saturation
+from ._weighting import Weighting
+
+if not cython.compiled:
+    from ._arrays import export, read, read_or
+
+
+class Distributor:
+    """f = f̄ + D (P G D)⁺ P (wrench − G f̄), with P = W_p^½ and D = W_d^−½."""
+
+    def __init__(self, weighting: Weighting, saturation: Saturation) -> None:
+        self.weighting, self.saturation = weighting, saturation
+        self.geometry, self.svd = weighting.geometry, weighting.svd
+        self.wrench = [0.0] * 3
+        self.achieved = [0.0] * 3
+        self.reference = padded([])
+        self.forces = padded([])
+        self.torques = padded([])
+        self.saturated = False
+
+    def distribute(
+        self, wrench: Any, pivot_angles: Any, reference: Any, enabled: Any
+    ) -> Distribution:
+        count = self.geometry.count
+        read(wrench, self.wrench, 3, 0, "wrench")
+        read_or(reference, self.reference, count, 2, "reference", 0.0)
+        self.geometry.place(pivot_angles, enabled)
+        self.solve()
+        return Distribution(
+            export(self.forces, count, 2),
+            export(self.torques, count, 2),
+            export(self.achieved, 3, 0),
+            self.saturated,
+            self.svd.rank,
+            self.svd.smallest,
+        )
+
+    def solve(self) -> None:
+        """From ``wrench`` and ``reference`` to ``forces``, ``torques`` and ``achieved``."""
+        width = 2 * self.geometry.count
+        for j in range(width):
+            self.reference[j] *= self.geometry.enabled[j // 2]
+        self.geometry.wrench_of(self.reference, self.achieved)
+        for k in range(3):
+            self.achieved[k] = self.wrench[k] - self.achieved[k]
+        self.weighting.scale_platform(self.achieved)
+        self.weighting.fill()
+        self.svd.decompose(3, width, 0.0)
+        self.svd.regularise(min(3, 2 * self.geometry.active))
+        self.svd.solve(self.achieved, self.forces)
+        self.weighting.scale_drives(self.forces)
+        for j in range(width):
+            self.forces[j] += self.reference[j]
+        self.geometry.torques_of(self.forces, self.torques)
+        self.geometry.wrench_of(self.forces, self.achieved)
+        self.saturated = self.saturation.limit(self.torques, self.achieved, self.reference)
+        if self.saturated:
+            self.geometry.forces_of(self.torques, self.forces)
+            self.geometry.wrench_of(self.forces, self.achieved)

@@ -1,0 +1,76 @@
+"""What becomes of a distribution that asks too much of a wheel."""
+
+from typing import Any
+
+import cython
+
+from ._active_set import ActiveSet
+from ._geometry import Geometry
+
+if not cython.compiled:
+    from math import sqrt
+
+    from ._svd import dot
+
+
+class Saturation:
+    """Brings torques within their limits by one of the Solver's ``saturation`` rules.
+
+    The exact rules are goals on three combinations of the wrench, the ``axes``: the weighted
+    wrench for ``closest``, the wrench in order of rank for ``priority``, and for ``direction``
+    two axes across the wanted wrench, which stay at zero, then one along it.
+    """
+
+    def __init__(self, geometry: Geometry, rule: str, axes: Any, metric: Any) -> None:
+        self.geometry = geometry
+        self.unlimited, self.scaled = rule == "none", rule == "scale"
+        self.along, self.closest = rule == "direction", rule == "closest"
+        self.axes = axes.tolist()
+        self.search = ActiveSet(metric)
+
+    def limit(self, torques: list[float], wrench: list[float], reference: list[float]) -> bool:
+        """Limit ``torques``, which give ``wrench``, in place. True if they had to change."""
+        width = 2 * self.geometry.count
+        excess = 1.0
+        for j in range(width):
+            excess = max(excess, abs(torques[j]) / self.geometry.max_torque[j])
+        if self.unlimited or excess == 1.0:
+            return False
+        for j in range(width):
+            self.search.bound[j] = self.geometry.max_torque[j] * self.geometry.enabled[j // 2]
+            self.search.x[j] = torques[j] if self.closest else torques[j] / excess
+        if self.scaled:
+            self.search.begin()
+        else:
+            self.geometry.torques_of(reference, self.search.wish)
+            self._optimise(wrench)
+        for j in range(width):
+            torques[j] = self.search.x[j]
+        return True
+
+    def _optimise(self, wrench: list[float]) -> None:
+        if self.along:
+            self._align_axes(wrench)
+        for k in range(3):
+            self.search.target[k] = dot(self.axes[k], wrench, 3)
+            self.geometry.velocities_of_twist(self.axes[k], self.search.rows[k])
+            self.geometry.speeds_of(self.search.rows[k], self.search.rows[k])
+        self.search.begin()
+        if self.closest:
+            self.search.fit()
+        else:
+            for k in range(2 if self.along else 0, 3):
+                self.search.push(k)
+        self.search.relax()
+
+    def _align_axes(self, wrench: list[float]) -> None:
+        """The Householder reflection whose last row lies along the wrench."""
+        length = sqrt(dot(wrench, wrench, 3))
+        normal = self.search.error
+        for k in range(3):
+            normal[k] = wrench[k] / length if length > 1e-100 else 0.0
+        normal[2] += 1.0 if normal[2] >= 0.0 else -1.0
+        factor = 2.0 / dot(normal, normal, 3)
+        for k in range(3):
+            for j in range(3):
+                self.axes[k][j] = (1.0 if j == k else 0.0) - factor * normal[k] * normal[j]
