@@ -1,17 +1,79 @@
-"""Find a platform by name or path, and read it."""
+"""Find a platform by name or path, and tell which form its file has."""
 
 import os
 from pathlib import Path
 
-import yaml
-
-from ._platform import Drive, Platform
+from ..errors import PlatformError
+from ._build import PLATFORM_KEYS, build
+from ._entry import Entry
+from ._kelo_tulip import is_kelo_tulip_key, translate
+from ._parse import parse
+from ._platform import Platform
+from ._sections import gather
+from ._text import read_text
+from ._values import UNREADABLE, dotted, shown, suggestion
 
 
 def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
-    """Return the platform that a preset's name or a file describes."""
+    """The platform given by a preset's name, a platform file or a kelo_tulip configuration.
+
+    A Platform is returned as it is. Raises :class:`PlatformError`, with the file, line and key.
+    """
     if isinstance(source, Platform):
         return source
-    preset = Path(__file__).resolve().parents[2] / "config" / f"{source}.yaml"
-    values = yaml.safe_load((preset if preset.is_file() else Path(source)).read_bytes())
-    return Platform(**{**values, "drives": tuple(Drive(**drive) for drive in values["drives"])})
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source):
+        presets = ", ".join(preset_names())
+        raise PlatformError(f"the platform is {shown(source)}. Give a file or one of {presets}.")
+    given = os.fsdecode(source)
+    label = given if given.isprintable() else ascii(given)
+    if not _is_usable(given):
+        raise PlatformError(f"{label}: is not a possible file name.")
+    path = str(_presets().get(given) or os.path.expanduser(given))
+    try:
+        text = read_text(path, label)
+    except FileNotFoundError:
+        advice = suggestion(Path(given).stem, preset_names())
+        raise PlatformError(f"{label}: no such file, and no preset. {advice}") from None
+    except OSError as error:
+        raise PlatformError(f"{label}: cannot be read: {error.strerror}.") from None
+    return _interpret(parse(text, label), _default_name(path))
+
+
+def preset_names() -> tuple[str, ...]:
+    """The names that :func:`load_platform` knows, in alphabetical order."""
+    return tuple(_presets())
+
+
+def _presets() -> dict[str, Path]:
+    """Installed presets lie inside the package; those of a checkout lie beside it."""
+    for folder in (Path(__file__).parents[1], Path(__file__).resolve().parents[2]):
+        if files := sorted((folder / "config").glob("*.yaml")):
+            return {file.stem: file for file in files}
+    return {}
+
+
+def _is_usable(path: str) -> bool:
+    try:
+        return b"\0" not in os.fsencode(path)
+    except UnicodeError:
+        return False
+
+
+def _default_name(path: str) -> str:
+    stem = Path(path).stem.strip()
+    return stem if stem and stem.isprintable() and UNREADABLE not in stem else "platform"
+
+
+def _interpret(root: Entry, default_name: str) -> Platform:
+    ours = gather(root, lambda key: key in PLATFORM_KEYS and key != "name")
+    if "drives" in ours.block():
+        return build(ours, default_name)
+    theirs = gather(root, is_kelo_tulip_key)
+    if any(key in theirs.block() for key in ("num_wheels", "wheel0")):
+        translated, notes = translate(theirs)
+        return build(translated, default_name, notes)
+    for entry in root.walk():
+        if entry.path[-1:] in (("drives",), ("num_wheels",)):
+            above = dotted(entry.path[:-1])
+            raise entry.error(f"is under {above}. Put it at the top, or under ros__parameters.")
+    return build(ours, default_name)  # which names a misspelt key, or else the lack of drives

@@ -1,27 +1,77 @@
-"""What a base is made of."""
+"""What a base is made of. Both types check and normalise their values when they are built."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from ._values import FieldError, Quantity, check_text, shown, suggestion
 
 MAX_DRIVES = 64
+JOINTS = ("pivot_joint", "left_wheel_joint", "right_wheel_joint")
+SIZES = ("wheel_diameter", "track_width", "castor_offset")
+
+# The torques and torque constants of KD108 and KD165 are guesses.
+MODELS = {
+    name: dict(zip((*SIZES, "max_torque", "max_speed", "torque_constant"), row, strict=True))
+    for name, row in {
+        "KELOD105": (0.105, 0.080, 0.010, 2.9, 35.0, 0.29),
+        "KD108": (0.107, 0.110, 0.010, 2.9, 35.0, 0.29),
+        "KD165": (0.165, 0.184, 0.015, 15.0, 35.0, 1.5),
+    }.items()
+}
+
+_MILLI = (1e-3,)
+_DEGREES = (math.pi / 180,)
+_DIAMETER = Quantity(0.005, 2.0, "metres", _MILLI)
+_SIGN = Quantity(-1, 1, whole=True)
+DRIVE_NUMBERS = {
+    "x": Quantity(-20.0, 20.0, "metres", _MILLI),
+    "y": Quantity(-20.0, 20.0, "metres", _MILLI),
+    "track_width": Quantity(0.005, 3.0, "metres", _MILLI),
+    "castor_offset": Quantity(0.0001, 0.5, "metres", _MILLI),
+    "max_torque": Quantity(1e-6, 1e12, "N m"),
+    "max_speed": Quantity(1e-6, 1e12, "rad/s"),
+    "pivot_offset": Quantity(-9.5, 9.5, "radians", _DEGREES),  # one and a half turns
+    "ethercat_number": Quantity(1, 65535, whole=True),
+    "torque_constant": Quantity(0.001, 100.0, "N m/A", _MILLI),
+}
+_PLATFORM_NUMBERS = {
+    "mass": Quantity(0.01, 50_000.0, "kg", _MILLI),
+    "yaw_inertia": Quantity(1e-6, 1e7, "kg m^2"),
+}
+LIMITS = {
+    "max_linear_velocity": Quantity(0.001, 20.0, "m/s", _MILLI),
+    "max_angular_velocity": Quantity(0.001, 20.0, "rad/s", _DEGREES),
+    "max_linear_acceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI),
+    "max_angular_acceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
+    "max_linear_deceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI),
+    "max_angular_deceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
+}
+
+_FROM_MODEL: Any = None
 
 
 @dataclass(frozen=True)
 class Drive:
-    """Two hub-motor wheels on one axle that trails a free pivot. SI units, base frame."""
+    """Two hub-motor wheels on one axle that trails a free pivot. SI units, base frame.
+
+    Sizes and ratings that are left out come from ``model``, and joint names from ``name``.
+    ``wheel_diameter`` may be one number, and is stored as (left, right).
+    """
 
     name: str
     x: float
     y: float
-    wheel_diameter: tuple[float, float] = (0.105, 0.105)
-    track_width: float = 0.080
-    castor_offset: float = 0.010
-    max_torque: float = 2.9
-    max_speed: float = 35.0
+    wheel_diameter: tuple[float, float] = _FROM_MODEL
+    track_width: float = _FROM_MODEL
+    castor_offset: float = _FROM_MODEL
+    max_torque: float = _FROM_MODEL
+    max_speed: float = _FROM_MODEL
     pivot_offset: float = 0.0
     ethercat_number: int | None = None
     model: str = "KELOD105"
-    torque_constant: float = 0.29
+    torque_constant: float = _FROM_MODEL
     left_sign: int = 1
     right_sign: int = 1
     pivot_joint: str = ""
@@ -29,18 +79,104 @@ class Drive:
     right_wheel_joint: str = ""
 
     def __post_init__(self) -> None:
-        for joint in ("pivot_joint", "left_wheel_joint", "right_wheel_joint"):
-            if not getattr(self, joint):
-                object.__setattr__(self, joint, f"{self.name}_{joint}")
+        values = vars(self)
+        values["name"] = check_text(("name",), self.name)
+        values["model"] = _model(self.model)
+        for key, nominal in MODELS[self.model].items():
+            values[key] = nominal if values[key] is _FROM_MODEL else values[key]
+        values["wheel_diameter"] = _diameters(self.wheel_diameter)
+        for key, quantity in DRIVE_NUMBERS.items():
+            if key != "ethercat_number" or values[key] is not None:
+                values[key] = quantity.check((key,), values[key])
+        for key in ("left_sign", "right_sign"):
+            values[key] = _sign(key, values[key])
+        for key in JOINTS:
+            values[key] = check_text((key,), values[key] or f"{self.name}_{key}")
 
 
 @dataclass(frozen=True)
 class Platform:
-    """A base of 1 to 64 drives. ``limits`` holds defaults for the Controller's ``max_*``."""
+    """A base of 1 to 64 drives, with its mass in kg and yaw inertia about the origin in kg m².
+
+    ``limits`` holds defaults for the Controller's ``max_*``. ``notes`` says what the reader left
+    out or assumed, for showing to the user; it takes no part in comparisons.
+    """
 
     name: str
     drives: tuple[Drive, ...]
     mass: float | None = None
     yaw_inertia: float | None = None
     interface: str | None = None
-    limits: Mapping[str, float] = field(default_factory=dict)
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        values["name"] = check_text(("name",), self.name)
+        values["drives"] = _drives(self.drives)
+        for key, quantity in _PLATFORM_NUMBERS.items():
+            if values[key] is not None:
+                values[key] = quantity.check((key,), values[key])
+        if self.interface is not None:
+            values["interface"] = check_text(("interface",), self.interface)
+        values["limits"] = _limits(self.limits)
+
+
+def _model(value: Any) -> str:
+    name = check_text(("model",), value)
+    if name.upper() not in MODELS:
+        raise FieldError(
+            ("model",), f"is {shown(name)}, an unknown one. {suggestion(name, MODELS)}"
+        )
+    return name.upper()
+
+
+def _diameters(value: Any) -> tuple[float, ...]:
+    path = ("wheel_diameter",)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(value, list | tuple):
+        return (_DIAMETER.check(path, value),) * 2
+    if len(value) != 2:
+        advice = "Give one number or [left, right], with decimal points."
+        raise FieldError(path, f"is a list of {len(value)}. {advice}")
+    return tuple(_DIAMETER.check((*path, side), item) for side, item in enumerate(value))
+
+
+def _sign(key: str, value: Any) -> float:
+    try:
+        if sign := _SIGN.check((key,), value):
+            return sign
+    except FieldError:
+        pass
+    raise FieldError((key,), f"is {shown(value)}, but must be 1 or -1.")
+
+
+def _drives(value: Any) -> tuple[Drive, ...]:
+    drives = tuple(value) if isinstance(value, Iterable) else (None,)
+    if not all(isinstance(drive, Drive) for drive in drives):
+        raise FieldError(("drives",), f"is {shown(value)}, but must be a list of Drive.")
+    if not 1 <= len(drives) <= MAX_DRIVES:
+        raise FieldError(("drives",), f"lists {len(drives)}, but a base has 1 to {MAX_DRIVES}.")
+    for keys in (("name",), ("ethercat_number",), JOINTS):
+        _refuse_repeats(drives, keys)
+    return drives
+
+
+def _refuse_repeats(drives: tuple[Drive, ...], keys: tuple[str, ...]) -> None:
+    owners: dict[object, str] = {}
+    for index, drive in enumerate(drives):
+        for key in keys:
+            value = getattr(drive, key)
+            if value is not None and value in owners:
+                problem = f"is {shown(value)}, and so is {owners[value]}. Give each its own."
+                raise FieldError(("drives", index, key), problem)
+            owners[value] = f"the {key} of drive {index}"
+
+
+def _limits(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise FieldError(("limits",), f"is {shown(value)}, but must map names to numbers.")
+    for key in value:
+        if key not in LIMITS:
+            raise FieldError(("limits", str(key)), f"is no limit. {suggestion(str(key), LIMITS)}")
+    return {key: LIMITS[key].check(("limits", key), value[key]) for key in LIMITS if key in value}
