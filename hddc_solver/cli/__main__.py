@@ -1,0 +1,5 @@
+"""``python -m hddc_solver.cli``."""
+
+from . import main
+
+raise SystemExit(main())
