@@ -27,6 +27,13 @@ def read_platform(source: str) -> Platform:
     return platform
 
 
+def fixed(number: float, decimals: int) -> str:
+    """A number for a table: never -0.0, and with an exponent if it is huge."""
+    if abs(number) >= 1e9:
+        return f"{number:.{decimals}e}"
+    return f"{round(number, decimals) + 0.0:.{decimals}f}"
+
+
 def table(rows: Iterable[Sequence[str]]) -> str:
     """Rows as aligned columns: the first to the left, the others to the right."""
     rows = list(rows)

@@ -19,6 +19,7 @@ from ..errors import HddcError
 # Each is a module _<name>.py with add_arguments(parser) and run(arguments) -> int. All are
 # imported on every call, so they import NumPy and the extras inside run.
 COMMANDS = {
+    "check": "show what a platform file says, and what the base can do",
     "solve": "turn a wrench into pivot forces and wheel torques",
 }
 

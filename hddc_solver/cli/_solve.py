@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..description import Platform
-from ._common import add_platform, read_platform, table
+from ._common import add_platform, fixed, read_platform, table
 
 if TYPE_CHECKING:
     from ..kinematics import Distribution
@@ -121,8 +121,7 @@ def _as_text(
 
 
 def _row(label: str, numbers: Iterable[float]) -> list[str]:
-    """Adding zero turns -0.0 into 0.0."""
-    return [label, *(f"{round(n, 3) + 0.0:.3f}" if abs(n) < 1e9 else f"{n:.3e}" for n in numbers)]
+    return [label, *(fixed(number, 3) for number in numbers)]
 
 
 def _remarks(platform: Platform, result: Distribution) -> Iterable[str]:

@@ -1,17 +1,20 @@
 """From the entries of a platform file to a Platform."""
 
-from collections.abc import Callable, Collection, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
 
 from ._entry import Entry
-from ._platform import JOINTS, MAX_DRIVES, SIZES, Drive, Platform
+from ._platform import GUESSED_MODELS, JOINTS, LIMITS, MAX_DRIVES, SIZES, Drive, Platform
 from ._values import FieldError, shown, suggestion
 
 T = TypeVar("T")
 
 DRIVE_KEYS = tuple(field.name for field in fields(Drive))
 PLATFORM_KEYS = ("name", "mass", "yaw_inertia", "interface", "limits", "drive_defaults", "drives")
+_RATINGS = ("max_torque", "max_speed", "torque_constant")
+_FAR = 5.0  # m from the origin
 _MAY_BE_EMPTY = ("mass", "yaw_inertia", "interface", "limits", "ethercat_number", *JOINTS)
 
 
@@ -27,7 +30,12 @@ def build(settings: Entry, default_name: str, notes: Sequence[str] = ()) -> Plat
     completed = [entry.holding(defaults | entry.block()) for entry in listed]
     drives = [_drive(entry, index) for index, entry in enumerate(completed)]
     top["drives"] = top["drives"].holding(completed)
-    notes = (*notes, *(note for entry in listed for note in _overridden_model(entry, defaults)))
+    notes = (
+        *notes,
+        *(note for entry in listed for note in _overridden_model(entry, defaults)),
+        *_guessed_ratings(drives, completed),
+        *_doubtful_positions(drives, completed),
+    )
     values = {"name": default_name, **_values(top), "drives": drives, "notes": notes}
     return located(settings.holding(top), lambda: Platform(**values))
 
@@ -58,6 +66,10 @@ def _refuse_unknown(block: dict[str, Entry], known: Collection[str]) -> None:
             raise entry.error("belongs to a drive. Indent it under one, or under drive_defaults.")
         if key in PLATFORM_KEYS:
             raise entry.error("belongs to the platform. Move it out, level with drives.")
+        if key in LIMITS:
+            raise entry.error("is a limit. Indent it under 'limits:', level with drives.")
+        if key.endswith("_weight"):
+            raise entry.error("is not part of a platform. Weights are parameters of the node.")
         raise entry.error(f"is not a known key. {suggestion(key, known)}")
 
 
@@ -92,3 +104,24 @@ def _overridden_model(drive: Entry, defaults: dict[str, Entry]) -> list[str]:
     if "model" in own and sizes:
         return [own["model"].remark(f"does not set {', '.join(sizes)}: drive_defaults does.")]
     return []
+
+
+def _guessed_ratings(drives: list[Drive], entries: list[Entry]) -> Iterable[str]:
+    notes: dict[str, str] = {}
+    for drive, entry in zip(drives, entries, strict=True):
+        keys = ", ".join(key for key in _RATINGS if key not in entry.block())
+        if keys and drive.model in GUESSED_MODELS:
+            note = entry.block()["model"].remark(f"is {drive.model}, with guesses for {keys}.")
+            notes.setdefault(drive.model, note)
+    return notes.values()
+
+
+def _doubtful_positions(drives: list[Drive], entries: list[Entry]) -> Iterable[str]:
+    """Centimetres and lost minus signs give positions that are in range."""
+    for index, (drive, entry) in enumerate(zip(drives, entries, strict=True)):
+        if (distance := math.hypot(drive.x, drive.y)) > _FAR:
+            yield entry.remark(f"is {distance:.3g} m from the origin. Are x and y in metres?")
+        for other in drives[:index]:
+            if math.hypot(drive.x - other.x, drive.y - other.y) < drive.track_width:
+                yield entry.remark(f"overlaps {shown(other.name)}. Check the signs of x and y.")
+                break

@@ -28,7 +28,8 @@ def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
     label = given if given.isprintable() else ascii(given)
     if not _is_usable(given):
         raise PlatformError(f"{label}: is not a possible file name.")
-    path = str(_presets().get(given) or os.path.expanduser(given))
+    means_file = not isinstance(source, str) and os.path.isfile(given)  # Path drops a leading ./
+    path = str(given if means_file else _presets().get(given) or os.path.expanduser(given))
     try:
         text = read_text(path, label)
     except FileNotFoundError:

@@ -11,6 +11,7 @@ import yaml
 
 from ..errors import PlatformError
 from ._entry import Entry
+from ._text import MAX_BYTES
 from ._values import KeyPath, shown
 
 MAX_DEPTH = 32
@@ -49,6 +50,7 @@ class _Parser:
         self.file = file
         self.anchors: dict[str, Entry] = {}
         self.count = 0
+        self.copied = 0
 
     def document(self) -> Entry:
         found = None
@@ -85,7 +87,13 @@ class _Parser:
             raise place.error(f"refers to {shown(anchor)}. Define that anchor above, in full.")
         target = self.anchors[anchor]
         target.aliased = True
-        self._spend(place, len(list(target.walk())), len(place.path) + _height(target))
+        copies = list(target.walk())
+        self.copied += sum(map(_length, copies))
+        if self.copied > MAX_BYTES:
+            raise PlatformError(
+                f"{self.file}:{place.line}: aliases expand past the limit of 1 MiB."
+            )
+        self._spend(place, len(copies), len(place.path) + _height(target))
         place.value = target.value
         return place
 
@@ -143,6 +151,13 @@ def _merged(block: dict[str, Entry]) -> dict[str, Entry]:
         for source in merge.value if isinstance(merge.value, list) else [merge]:
             block = source.block() | block
     return block
+
+
+def _length(entry: Entry) -> int:
+    """The characters of a text, or of a block's keys."""
+    if isinstance(entry.value, dict):
+        return sum(map(len, entry.value))
+    return len(entry.value) if isinstance(entry.value, str) else 0
 
 
 def _height(entry: Entry) -> int:

@@ -11,7 +11,8 @@ MAX_DRIVES = 64
 JOINTS = ("pivot_joint", "left_wheel_joint", "right_wheel_joint")
 SIZES = ("wheel_diameter", "track_width", "castor_offset")
 
-# The torques and torque constants of KD108 and KD165 are guesses.
+# Stored files rely on these values, so they never change, and the ranges below only widen.
+GUESSED_MODELS = ("KD108", "KD165")  # their ratings and torque constants are not published
 MODELS = {
     name: dict(zip((*SIZES, "max_torque", "max_speed", "torque_constant"), row, strict=True))
     for name, row in {
