@@ -1,6 +1,6 @@
 # Each target sets up what it needs. ARGS goes to pytest or to `hddc demo`.
 PYTHON ?= python3
-PYTHON_JAZZY ?= $$(requirements/find-python 3.12)
+PYTHON_JAZZY ?= $$(requirements/find-python 3.12 || echo $(PYTHON))
 
 # .venv holds the Kilted wheels and .venv-jazzy the Jazzy wheels. A sourced ROS installation
 # gets an environment of its own, on top of the system's packages.
@@ -9,7 +9,7 @@ SYSTEM := .venv-sourced-$(ROS_DISTRO)
 VENV := $(if $(SOURCED),$(SYSTEM),.venv)
 
 PXD := $(shell find hddc_solver -name '*.pxd')
-PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py) launch/*.py config/*.* config/*/*)
+PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py))
 
 # $(call inside,ENV) starts a command line in that environment. The wheels must not meet a
 # sourced installation, and the pytest plugins of ROS do not load in a recent pytest.
@@ -18,17 +18,17 @@ inside = env $(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo test test-jazzy lint environments clean
+.PHONY: demo test test-jazzy lint environments clean always
 .SECONDARY:
 .SILENT:
 
 demo: $(VENV)/.package
 	$(call inside,$(VENV)) hddc demo $(ARGS)
 
-test: $(VENV)/.package $(VENV)/.tf2
+test: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.share
 	$(call inside,$(VENV)) python -m pytest $(ARGS)
 
-test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2
+test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2 .venv-jazzy/.share
 	$(call inside,.venv-jazzy) python -m pytest -m 'not slow' $(ARGS)
 
 lint: .venv/.lint
@@ -67,12 +67,18 @@ $(SYSTEM)/.ready: requirements/common.txt
 	touch $@
 
 # An isolated build uses the headers of NumPy 2, so one kernel serves NumPy 1.26 as well.
-# The link puts the executables where launch looks for them.
 %/.package: %/.ready $(PACKAGE)
 	echo "Building the kernel for $(@D)"
 	$(install) --build-constraints requirements/common.txt --no-deps --reinstall --editable .
-	ln -sfn ../bin $(@D)/lib/hddc_solver
 	touch $@
+
+# What launch looks for, and an editable install leaves out. It is copied anew each time.
+%/.share: %/.package always
+	rm -rf $(@D)/share/hddc_solver
+	mkdir -p $(@D)/share/hddc_solver $(@D)/share/ament_index/resource_index/packages
+	cp resource/hddc_solver $(@D)/share/ament_index/resource_index/packages
+	cp -R config launch package.xml $(@D)/share/hddc_solver
+	ln -sfn ../bin $(@D)/lib/hddc_solver
 
 %/.tf2: %/.ready $(wildcard test/tf2_msgs/*.* test/tf2_msgs/msg/*)
 	if [ -d $(@D)/share/rclpy ]; then \
