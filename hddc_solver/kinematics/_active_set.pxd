@@ -9,10 +9,10 @@ cdef class ActiveSet:
     cdef int width, steps, released
     cdef double size, reach
     cdef Svd svd
-    cdef double[3][129] rows
+    cdef double[3][128] rows
     cdef double[3] target, error, multiplier
-    cdef double[129] diagonal, coupling, x, wish, bound, side, pinned, barred
-    cdef double[129] gradient, step, stretch, shear
+    cdef double[128] diagonal, coupling, x, wish, bound, side, pinned, barred
+    cdef double[128] gradient, step, stretch, shear
 
     cdef void begin(self) noexcept
     cdef void fit(self) noexcept
@@ -24,6 +24,7 @@ cdef class ActiveSet:
     cdef void _decompose(self, int height, bint metric) noexcept
     cdef void _whiten(self, double* source, double* target, double sign) noexcept
     cdef void _descend(self, int height, bint metric) noexcept
+    @cython.locals(moved=bint)
     cdef bint _advance(self) noexcept
     cdef void _hold(self, int j, double direction) noexcept
     cdef bint _release(self, double scale) noexcept

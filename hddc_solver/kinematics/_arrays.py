@@ -21,8 +21,8 @@ else:
 
 Array = NDArray[np.float64]
 COMPILED: bool = cython.compiled
-WIDTH = 129
-"""Length of a buffer: two numbers for each of 64 drives, and a gyro."""
+WIDTH = 128
+"""Length of a buffer: two numbers for each of 64 drives."""
 
 
 def copy(source: Any, target: list[float], rows: int, columns: int, name: str) -> None:

@@ -9,13 +9,13 @@ from ._weighting cimport Weighting
 @cython.final
 cdef class Composer:
     cdef Weighting weighting
-    cdef Geometry geometry
+    cdef readonly Geometry geometry
     cdef Svd svd
     cdef double least_variance
     cdef double[3] twist, change
     cdef double[9] unit, blind, covariance
-    cdef double[129] speeds, measured, residual, scratch
-    cdef double[3][129] sensitivity, kinematics
+    cdef double[128] speeds, measured, residual, scratch
+    cdef double[3][128] sensitivity, kinematics
 
     cdef void solve(self) noexcept
     cdef double wheel_variance(self) noexcept

@@ -11,10 +11,10 @@ from ._weighting cimport Weighting
 cdef class Distributor:
     cdef Weighting weighting
     cdef Saturation saturation
-    cdef Geometry geometry
+    cdef readonly Geometry geometry
     cdef Svd svd
     cdef double[3] wrench, achieved
-    cdef double[129] reference, forces, torques
+    cdef double[128] reference, forces, torques
     cdef bint saturated
 
     cdef void solve(self) noexcept

@@ -8,9 +8,9 @@ from ._svd cimport dot
 @cython.final
 cdef class Geometry:
     cdef int count, active
-    cdef double[129] x, y, offset, lever, radius, max_torque, max_speed
-    cdef double[129] angle, enabled, given, mapped
-    cdef double[3][129] matrix
+    cdef double[128] x, y, offset, lever, radius, max_torque, max_speed
+    cdef double[128] angle, enabled, given, mapped
+    cdef double[3][128] matrix
 
     cdef int place(self, object pivot_angles, object enabled) except -1
     cdef void turn(self) noexcept

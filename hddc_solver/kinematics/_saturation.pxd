@@ -13,6 +13,7 @@ cdef class Saturation:
     cdef bint unlimited, scaled, along, closest
     cdef double[3][3] axes
 
+    @cython.locals(excess=double)
     cdef bint limit(self, double* torques, double* wrench, double* reference) noexcept
     cdef void _optimise(self, double* wrench) noexcept
     cdef void _align_axes(self, double* wrench) noexcept

@@ -9,7 +9,7 @@ cdef void rotate(double* a, double* b, int length, double cosine, double sine) n
 cdef class Svd:
     cdef double damping, threshold, smallest
     cdef int iterations, height, width, rank
-    cdef double[3][129] rows, basis  # one shape: Cython mixes up two in one function
+    cdef double[3][128] rows, basis  # one shape: Cython mixes up two in one function
     cdef double[3] power, gain
 
     cdef void decompose(self, int height, int width, double floor) noexcept

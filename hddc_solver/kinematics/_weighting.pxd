@@ -9,7 +9,7 @@ cdef class Weighting:
     cdef readonly Geometry geometry
     cdef readonly Svd svd
     cdef double[3][3] platform_root
-    cdef double[129] along, mixed, across
+    cdef double[128] along, mixed, across
 
     cdef void fill(self) noexcept
     cdef void scale_drives(self, double* pairs) noexcept

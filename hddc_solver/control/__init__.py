@@ -1,0 +1,8 @@
+"""Commands in, wheel commands out: limits, tracking, castors, odometry and drive health."""
+
+from ._controller import Controller
+from ._declaration import Parameter
+from ._parameters import PARAMETERS
+from ._results import ControlOutput, ControlStatus
+
+__all__ = ["PARAMETERS", "ControlOutput", "ControlStatus", "Controller", "Parameter"]

@@ -1,0 +1,31 @@
+cimport cython
+from libc.math cimport sqrt
+
+from ..kinematics._arrays cimport copy, export
+from ..kinematics._composition cimport Composer
+from ..kinematics._geometry cimport Geometry
+from ._odometry cimport Odometry
+from ._outlier cimport Outlier
+
+
+@cython.final
+cdef class Estimator:
+    cdef Composer composer
+    cdef readonly Geometry geometry
+    cdef readonly Odometry odometry
+    cdef Outlier outlier
+    cdef bint robust
+    cdef int samples
+    cdef readonly int suspect
+    cdef double variance, yaw_rate, yaw_variance
+    cdef readonly double discord, noise
+    cdef double[3] twist, gain
+    cdef double[128] angles, speeds, given_angles, given_speeds, valid, trusted, seen, residual
+
+    @cython.locals(good=bint)
+    cpdef int read(self, object pivot_angles, object wheel_speeds) except -1
+    cpdef tuple update(self, double dt, bint hold)
+    cdef void _choose(self) noexcept
+    cdef void _learn_noise(self) noexcept
+    cdef void _fuse_gyro(self) noexcept
+    cdef void _compare(self) noexcept

@@ -1,0 +1,97 @@
+"""The Controller's parameters. The node declares the same ones."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import ParameterError
+from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
+from ._declaration import Parameter
+
+
+def _timeout(name: str, default: float, meaning: str) -> Parameter:
+    return Parameter(name, default, meaning, "s", 0.001, 3600.0)
+
+
+def _limit(name: str, default: float, meaning: str, unit: str) -> Parameter:
+    return Parameter(name, default, meaning, unit, 0.001 if default else 0.0, 1e9)
+
+
+def _gain(name: str, meaning: str) -> Parameter:
+    return Parameter(name, 1.0, meaning, "× the derived gain", 0.0, 10.0)
+
+
+_PLATFORM_WEIGHT = "3 diagonal entries for x, y and yaw, or all 9."
+_DRIVE_WEIGHT = "(along, across) for all drives, or 2 diagonal or all 4 entries for each."
+
+PARAMETERS = (
+    Parameter(
+        "mode",
+        "effort",
+        "Whether wheel commands are torques or speeds.",
+        choices=("effort", "velocity"),
+        live=False,
+    ),
+    _timeout("cmd_vel_timeout", 0.5, "How long a twist command stays fresh."),
+    _timeout("cmd_wrench_timeout", 0.5, "How long a wrench command stays fresh."),
+    _timeout("joint_state_timeout", 0.1, "How long a measurement stays fresh."),
+    _limit("max_linear_velocity", 1.0, "Limit on the length of (vx, vy).", "m/s"),
+    _limit("max_angular_velocity", 1.0, "Limit on the yaw rate.", "rad/s"),
+    _limit("max_linear_acceleration", 0.8, "Limit on speeding up and on turning.", "m/s²"),
+    _limit("max_angular_acceleration", 1.5, "Limit on speeding up in yaw.", "rad/s²"),
+    _limit("max_linear_deceleration", 0.0, "Limit on slowing; 0 is the acceleration.", "m/s²"),
+    _limit("max_angular_deceleration", 0.0, "The same in yaw; 0 is the acceleration.", "rad/s²"),
+    _limit("max_pivot_rate", 35.0, "The twist slows so that no castor turns faster.", "rad/s"),
+    _gain("twist_gain", "Feedback on the twist error."),
+    _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
+    _gain("wheel_gain", "Pull of each wheel towards its rolling speed, in effort mode."),
+    _gain("swing_gain", "How fast a castor that points backwards is turned at the start."),
+    _gain("alignment_gain", "How hard castors are turned towards a wrench, in effort mode."),
+    Parameter(
+        "command_delay", 1.0, "From a measurement until its command acts.", "cycles", 0.0, 10.0
+    ),
+    Parameter(
+        "slip_threshold",
+        0.03,
+        "A drive that disagrees by more, plus 15 % of the speed, is left out; 0 never does so.",
+        "m/s",
+        0.0,
+        100.0,
+    ),
+    Parameter("disabled_drives", ("",), "Names of drives to switch off."),
+    Parameter("imu_noise", 0.01, "Of a yaw rate that states no variance.", "rad/s", 1e-9, 1e9),
+    Parameter("wheel_speed_noise", 0.01, "Least noise of a wheel speed.", "rad/s", 0.0, 1e9),
+    Parameter("wrench_weight", (1.0, 1.0, 1.0), f"Cost of a wrench error: {_PLATFORM_WEIGHT}"),
+    Parameter("force_weight", (1.0, 1.0), f"Cost of pivot forces: {_DRIVE_WEIGHT}"),
+    Parameter(
+        "twist_weight", (1.0, 1.0, 1.0), f"Cost of a twist that no wheel sees: {_PLATFORM_WEIGHT}"
+    ),
+    Parameter("velocity_weight", (1.0, 1.0), f"Trust in pivot velocities: {_DRIVE_WEIGHT}"),
+    Parameter("inverse", "pseudo", "How the weighted matrix is inverted.", choices=INVERSES),
+    Parameter("damping", 0.05, "λ of the damped and iterated inverses.", "", 1e-9, 1e9),
+    Parameter(
+        "damping_threshold", 0.1, "Singular value below which damping fades in.", "", 1e-9, 1e9
+    ),
+    Parameter("iterations", 10, "Steps of the iterated inverse.", "", 1, 1000),
+    Parameter(
+        "saturation", "direction", "What gives way at the torque limits.", choices=SATURATIONS
+    ),
+    Parameter("priority", AXES[::-1], "Order of the axes for `priority`.", choices=AXES),
+)
+_BY_NAME = {each.name: each for each in PARAMETERS}
+DEFAULTS = {each.name: each.default for each in PARAMETERS}
+
+
+def coerced(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The values in their declared types. ``None`` is refused, but for a list, which it resets."""
+    for name in changes:
+        if name not in _BY_NAME:
+            close = difflib.get_close_matches(name, _BY_NAME, n=1)
+            advice = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(_BY_NAME)}."
+            raise ParameterError(f"{name} is no parameter of the Controller. {advice}")
+    return {
+        name: DEFAULTS[name]
+        if value is None and isinstance(DEFAULTS[name], tuple)
+        else _BY_NAME[name].coerce(value)
+        for name, value in changes.items()
+    }

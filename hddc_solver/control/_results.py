@@ -1,0 +1,47 @@
+"""What the Controller returns. Every array is new, so a result outlives later calls."""
+
+from dataclasses import dataclass
+
+from ..kinematics._arrays import Array
+
+
+@dataclass(slots=True, eq=False)
+class ControlOutput:
+    """One control cycle."""
+
+    wheel_commands: Array
+    """``(n, 2)``, left and right, positive forward: N m, or rad/s in ``velocity`` mode."""
+    pivot_forces: Array
+    """``(n, 2)``, along and across, in N. In ``velocity`` mode, what the motion should take."""
+    wrench: Array
+    """What the pivot forces add up to: (Fx, Fy, Mz) in N and N m, in the base frame."""
+    pivot_angles: Array
+    """``(n,)``, the last good ones, in rad."""
+    twist: Array
+    """The estimate of (vx, vy, wz), in m/s and rad/s, in the base frame."""
+    pose: Array
+    """(x, y, yaw) by odometry, in m and rad, with yaw in [−π, π]."""
+
+
+@dataclass(slots=True, eq=False)
+class ControlStatus:
+    """How the last cycle went."""
+
+    state: str
+    """``idle``, ``twist``, ``wrench``, ``braking``, or ``no_feedback``: too few drives are left."""
+    cycle_time: float
+    """The measured mean period, in s."""
+    saturated: bool
+    """Whether a limit on wheel torque, wheel speed or pivot rate held the base back."""
+    smallest_singular_value: float
+    """Of velocity composition over the drives in use; it falls to zero at a singularity."""
+    skipped_samples: int
+    """How many samples so far held a number that could not be used."""
+    residuals: Array
+    """``(n,)``: how far each pivot's measured velocity lies from the estimate, in m/s."""
+    faults: tuple[str, ...]
+    """Why each drive is left out; empty for one in use."""
+    twist_covariance: Array
+    """``(3, 3)``, of (vx, vy, wz)."""
+    pose_covariance: Array
+    """``(3, 3)``, of (x, y, yaw)."""
