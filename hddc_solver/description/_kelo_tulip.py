@@ -39,6 +39,7 @@ _MODEL = {
     "wheeldistance": "track_width",
     "casteroffset": "castor_offset",
 }
+_EVERY_WHEEL = {"wheel_diameter": "wheel_diameter", "wheel_distance": "track_width"}
 _MODEL_FLAGS = ("active", "can_pivot", "canPivot")
 _OWN = ("num_wheels", "num_masters", "wheels", "wheel_models", "current_drive", *_LIMITS)
 _CURRENT = Quantity(0.01, 1000.0, "amperes")
@@ -70,7 +71,7 @@ class _Reader:
         self.models = _inner(self.top, "wheel_models")
         self.notes: list[str] = []
         self.unused: set[str] = set()
-        self._pass_over(self.top, (*_OWN, "device", "master0"))
+        self._pass_over(self.top, (*_OWN, *_EVERY_WHEEL, "device", "master0"))
 
     def interface(self) -> Block:
         masters = self.top.get("num_masters")
@@ -105,7 +106,8 @@ class _Reader:
                 "signs are unknown. Remove it if the base drives forwards when told to; else "
                 "write a platform file with left_sign and right_sign."
             )
-        drive = self._model(block["model"]) if "model" in block else {}
+        model = block.get("model")
+        drive = self._model(model) if model else _renamed(self.top, _EVERY_WHEEL)
         if current := self.top.get("current_drive"):
             ratings = _ratings(drive)
             torque = _number(current, _CURRENT) * ratings["torque_constant"]

@@ -41,7 +41,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, file: str) -> PlatformError:
         f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
     )
     advice = "Check the indentation, brackets and quotes, and that a space follows each colon."
-    return PlatformError(f"{file}:{line}: not valid YAML{start}: {error.problem}. {advice}")
+    return PlatformError(f"{file}:{line}: not valid YAML{start}: {error.problem!s:.120}. {advice}")
 
 
 class _Parser:

@@ -17,6 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
 _BLANKS = re.compile("[\t\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 _CONTROLS = re.compile("[\x01-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+_MARKDOWN_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^#\s]", re.MULTILINE)
 
 
@@ -32,7 +33,7 @@ def read_text(path: str, label: str) -> str:
     text = _INVISIBLE.sub("", data.decode(_encoding(data), errors="replace")).rstrip("\x1a\0")
     if "\0" in text:
         raise PlatformError(f"{label}: is not text. A platform is a YAML file.")
-    text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    text = _MARKDOWN_FENCE.sub("", re.sub(r"\r\r\n|\r\n?", "\n", text))
     if tab := _TAB_INDENT.search(text):
         line = text.count("\n", 0, tab.start()) + 1
         raise PlatformError(f"{label}:{line}: a tab indents this line. Indent with spaces.")

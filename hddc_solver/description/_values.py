@@ -11,6 +11,7 @@ from ..errors import PlatformError
 
 KeyPath = tuple[str | int, ...]
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
+_JOINERS = {0x200C: None, 0x200D: None}  # invisible, but part of some scripts' spelling
 
 
 class FieldError(PlatformError):
@@ -65,7 +66,7 @@ def check_text(path: KeyPath, value: Any) -> str:
         raise FieldError(path, f"is {shown(value)}, but must be a name.")
     if UNREADABLE in value:
         raise FieldError(path, f"is {shown(value)}, which is garbled. Save the file as UTF-8.")
-    if not value.strip().isprintable():
+    if not value.strip().translate(_JOINERS).isprintable():
         raise FieldError(path, f"is {shown(value)}, but must be printable text on one line.")
     return str(value).strip()
 
