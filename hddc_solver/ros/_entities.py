@@ -35,6 +35,19 @@ class Entities:
         self._made.callback(self._node.destroy_subscription, subscription)
         return subscription
 
+    def subscribe_to_all(
+        self, kind: Any, topic: str, callback: Callable[[list[Any]], None], depth: int
+    ) -> None:
+        """Like :meth:`subscribe`, but the callback gets all that is waiting, oldest first."""
+
+        def drain(first: Any) -> None:
+            messages = [first]
+            while len(messages) <= depth and (taken := handle.take_message(kind, False)):
+                messages.append(taken[0])
+            callback(messages)
+
+        handle = self.subscribe(kind, topic, drain, depth).handle
+
     def timer(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock, which runs on when simulated time stands still."""
         timer = self._node.create_timer(

@@ -1,5 +1,6 @@
 """A lifecycle node that halts first, and says why, whatever goes wrong."""
 
+import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable
@@ -11,6 +12,7 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from ..control import Parameter
 from ..errors import HddcError, ParameterError
 from ._entities import Entities
+from ._overrides import adopt_bare_sections
 from ._settings import Changes, Settings
 
 _WARNING_PERIOD = 5.0  # s
@@ -25,9 +27,10 @@ class ManagedNode(LifecycleNode):
 
     def __init__(self, name: str, declarations: Iterable[Parameter], **options: Any) -> None:
         super().__init__(name, **options)
+        adopt_bare_sections(self, options.get("cli_args") or sys.argv)
         self.active = False
         self.failure = ""
-        """The exception that last stopped the node; empty again once it is active."""
+        """What last stopped the node or a transition; empty again after a new start."""
         self._configured = False
         self._warned: dict[str, float] = {}
         self.entities = Entities(self, self._on_exception)
@@ -65,11 +68,11 @@ class ManagedNode(LifecycleNode):
             self.trigger_activate()
         return self
 
-    def warn(self, subject: str, text: str) -> None:
-        """Log a warning, unless one on the same subject went out in the last few seconds."""
+    def warn(self, subject: str, text: str, period: float = _WARNING_PERIOD) -> None:
+        """Log a warning, unless one on the same subject went out in the last ``period`` s."""
         now = time.monotonic()
         if now >= self._warned.get(subject, now):
-            self._warned[subject] = now + _WARNING_PERIOD
+            self._warned[subject] = now + period
             self.get_logger().warning(text)
 
     def on_configure(self, state: Any) -> Any:
@@ -102,6 +105,7 @@ class ManagedNode(LifecycleNode):
         try:
             action()
         except Exception as error:
+            self.failure = f"Cannot {verb}: {error}"
             self.get_logger().error(f"Cannot {verb}: {_explain(error)}")
             if undo is None:
                 return TransitionCallbackReturn.ERROR
@@ -113,7 +117,7 @@ class ManagedNode(LifecycleNode):
     def _configure(self) -> None:
         for name in self.settings.declarations:
             self.settings[name]  # raises for a bad value given at start-up
-        self._configured = True
+        self._configured, self.failure = True, ""
         self.configure()
 
     def _activate(self) -> None:

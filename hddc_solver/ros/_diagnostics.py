@@ -1,0 +1,123 @@
+"""The node's health, on ``/diagnostics`` and in the log."""
+
+import time
+from collections import deque
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from ._entities import Entities
+from ._loop import Loop
+from ._managed import ManagedNode
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+_PERIOD = 0.25  # s
+_WINDOW = 8  # periods over which the loop rate and the worst gap are taken
+_GRACE = 1.0  # s for discovery, before a wait is worth a line in the log
+_TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
+
+
+class Diagnostics:
+    """Speaks in every lifecycle state: with the other outputs while cycles run, else by itself."""
+
+    def __init__(self, node: ManagedNode, entities: Entities) -> None:
+        self._node = node
+        self._publisher = entities.publisher(DiagnosticArray, "/diagnostics")
+        self.follow(None)
+        entities.timer(_PERIOD, self._review)
+
+    def follow(self, loop: Loop | None) -> None:
+        """Report on this loop from now on."""
+        self._loop = loop
+        self._history: deque[tuple[float, int, float, int]] = deque(maxlen=_WINDOW)
+        self._advice: list[str] = []
+
+    def publish(self) -> None:
+        """Publish now, if anybody listens."""
+        if self._publisher.get_subscription_count():
+            message = DiagnosticArray(status=self._statuses())
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)
+
+    def _review(self) -> None:
+        loop = self._loop
+        if loop is not None:
+            status = loop.controller.status()
+            dropped = loop.inbox.rejected.total() + status.skipped_samples
+            self._history.append((time.monotonic(), loop.cycles, loop.worst_gap, dropped))
+            loop.worst_gap = 0.0
+            self._advice = loop.inbox.wrong_types()
+            self._log(loop, status)
+        if loop is None or not loop.running:
+            self.publish()
+
+    def _log(self, loop: Loop, status: Any) -> None:
+        for advice in self._advice:
+            self._node.warn(advice, advice)
+        if loop.running:
+            for drive, fault in zip(loop.platform.drives, status.faults, strict=True):
+                if fault and drive.name not in loop.controller.parameters["disabled_drives"]:
+                    self._node.warn(f"drive {drive.name}", f"Drive {drive.name}: {fault}")
+            if status.state == "no_feedback":
+                self._node.warn("unusable", self._verdict(loop, status)[1])
+        elif self._node.active and time.monotonic() - loop.fed > _GRACE:
+            self._node.warn("wait", loop.describe_wait())
+
+    def _statuses(self) -> list[Any]:
+        loop, node = self._loop, self._node
+        values: dict[str, Any] = {"lifecycle state": node.state}
+        if loop is None or not node.active:
+            text = f"The node is {node.state}. {node.failure}".strip()
+            return [self._status("control", ERROR if node.failure else WARN, text, values)]
+        status = loop.controller.status()
+        values |= self._measures(loop, status)
+        return [self._status("control", *self._verdict(loop, status), values)] + [
+            self._drive_status(drive.name, fault, residual, loop.running)
+            for drive, fault, residual in zip(
+                loop.platform.drives, status.faults, status.residuals, strict=True
+            )
+        ]
+
+    def _measures(self, loop: Loop, status: Any) -> dict[str, Any]:
+        since, cycles = self._history[0][:2] if self._history else (0.0, loop.cycles)
+        return {
+            "mode": loop.controller.parameters["mode"],
+            "active command": status.state if loop.running else "no_feedback",
+            "loop rate (Hz)": f"{(loop.cycles - cycles) / (time.monotonic() - since):.1f}",
+            "worst gap (s)": f"{max([loop.worst_gap, *(each[2] for each in self._history)]):.4f}",
+            "saturated": str(bool(status.saturated)).lower(),
+            "smallest singular value": f"{status.smallest_singular_value:.4g}",
+            "skipped samples": status.skipped_samples,
+            **{f"rejected {topic}": loop.inbox.rejected[topic] for topic in _TOPICS},
+        }
+
+    def _verdict(self, loop: Loop, status: Any) -> tuple[Any, str]:
+        if not loop.running:
+            return ERROR, loop.describe_wait()
+        if status.state == "no_feedback":
+            return ERROR, "The joint states hold no usable numbers, so the wheels get zeros."
+        concerns = list(self._advice)
+        dropped = loop.inbox.rejected.total() + status.skipped_samples
+        if dropped > (self._history[0][3] if self._history else 0):
+            concerns.append("Messages are being dropped.")
+        if any(status.faults):
+            concerns.append("A drive is off or at fault.")
+        if loop.open_loop:
+            concerns.append("Open loop: nothing is measured.")
+        return (WARN, " ".join(concerns)) if concerns else (OK, "Running.")
+
+    def _drive_status(self, name: str, fault: str, residual: float, measured: bool) -> Any:
+        if not measured:
+            return self._status(f"drive {name}", DiagnosticStatus.STALE, "Not measured.", {})
+        values = {"residual (m/s)": f"{residual:.4f}"}
+        return self._status(f"drive {name}", WARN if fault else OK, fault or "Healthy.", values)
+
+    def _status(self, part: str, level: Any, text: str, values: dict[str, Any]) -> Any:
+        return DiagnosticStatus(
+            name=f"{self._node.get_fully_qualified_name().lstrip('/')}: {part}",
+            hardware_id=self._loop.platform.name if self._loop else "",
+            level=level,
+            message=text,
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )

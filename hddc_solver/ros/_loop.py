@@ -1,0 +1,152 @@
+"""The control cycle, and the watchdog that stands in for it."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from sensor_msgs.msg import JointState
+
+from ..control import Controller
+from ..description import Platform
+from ..errors import InputError
+from ._inbox import Inbox
+from ._joints import Joints
+from ._managed import ManagedNode
+from ._timeline import Timeline, node_clock
+from ._wheels import Wheels
+
+_WATCHDOG_PERIOD = 0.02  # s; also between the repeated zeros
+_OPEN_LOOP_PERIOD = 0.01  # s
+_LONGEST_QUEUE = 4  # messages that are each answered; more are merged into the newest state
+
+
+class Loop:
+    """Runs the Controller on each new joint state, and sends zeros while there is none.
+
+    ``on_result`` gets each cycle's result and its sensor stamp in ns, once the wheels have theirs.
+    The watchdog runs on the steady clock, so it also acts when simulated time stands still.
+    """
+
+    def __init__(
+        self,
+        node: ManagedNode,
+        platform: Platform,
+        controller: Controller,
+        on_result: Callable[[Any, int], None],
+    ) -> None:
+        self._node, self._on_result = node, on_result
+        self.platform, self.controller = platform, controller
+        self.open_loop: bool = node.settings["open_loop"]
+        self.running = False
+        """False while the wheels get zeros for want of joint states."""
+        self.cycles = 0
+        self.worst_gap = 0.0
+        """The longest wait for a cycle, in s, since its reader last cleared it."""
+        self.fed = self._heard = -math.inf
+        """When time last moved on, by ``time.monotonic()``."""
+        self.inbox = Inbox(node, controller)  # first, so that commands are read before states
+        self.timeline = Timeline(node_clock(node), self._on_jump)
+        self._joints = Joints(platform)
+        self._wheels = Wheels(node.entities, self._joints.signs)
+        self._disabled: Any = ()
+        self.read_parameters()
+        if self.open_loop:
+            node.entities.timer(_OPEN_LOOP_PERIOD, self._on_open_loop_timer)
+        else:
+            depth = 3 * len(platform.drives) + 20  # each joint may come in a message of its own
+            node.entities.subscribe_to_all(JointState, "joint_states", self._on_states, depth)
+        node.entities.timer(_WATCHDOG_PERIOD, self._watch)
+
+    def read_parameters(self) -> None:
+        """Follow the Controller's parameters."""
+        parameters = self.controller.parameters
+        self._timeout: float = parameters["joint_state_timeout"]
+        if parameters["disabled_drives"] != self._disabled:
+            self._disabled = parameters["disabled_drives"]
+            self._joints.require_all_but(self._disabled)
+
+    def start(self) -> None:
+        """Begin afresh: nothing from before counts."""
+        self._forget()
+        self.timeline.restart()
+        self.fed = time.monotonic()
+
+    def halt(self) -> None:
+        """Send the last zeros."""
+        self._wheels.send_last_zeros()
+        self._forget()
+
+    def describe_wait(self) -> str:
+        """Why no cycle runs."""
+        if self._heard > self.fed and time.monotonic() - self._heard < max(self._timeout, 1.0):
+            cause = "the joint states' stamps" if self.timeline.stamped else "use_sim_time, /clock"
+            return f"Time stands still (see {cause}), so the wheels get zeros."
+        topic = self._node.resolve_topic_name("joint_states")
+        return f"Waiting for {topic}; the wheels get zeros. {self._joints.describe_wait()}"
+
+    def _on_states(self, messages: list[Any]) -> None:
+        if not self._node.active:
+            return
+        answer_each = len(messages) <= _LONGEST_QUEUE and self.timeline.stamped
+        complete = False
+        for message in messages:
+            try:
+                complete |= self._joints.take(message)
+            except InputError as error:
+                self.inbox.reject("joint_states", str(error))
+            if complete and (answer_each or message is messages[-1]):
+                complete = False
+                self._on_sample()
+
+    def _on_sample(self) -> None:
+        stamp = self._joints.stamp
+        elapsed = self._advance(stamp)
+        sample = self._joints.sample(elapsed if elapsed <= self._timeout else math.inf)
+        if sample is not None and (elapsed or self.running):
+            self._finish(self.controller.step(self._begin(), *sample), stamp)
+
+    def _on_open_loop_timer(self) -> None:
+        if self._node.active and self._advance(0):
+            self._finish(self.controller.step_open_loop(self._begin()), 0)
+
+    def _advance(self, stamp: int) -> float:
+        now = self._heard = time.monotonic()
+        elapsed = self.timeline.advance(stamp, now)
+        if elapsed:
+            if self.running and now - self.fed > self.worst_gap:
+                self.worst_gap = now - self.fed
+            self.fed = now
+        return elapsed
+
+    def _begin(self) -> float:
+        self.inbox.deliver(self.timeline.now, after_pause=not self.running)
+        self.running = True
+        return self.timeline.now
+
+    def _finish(self, result: Any, stamp: int) -> None:
+        self._wheels.send(result.wheel_commands)
+        self.cycles += 1
+        self._on_result(result, stamp)
+
+    def _watch(self) -> None:
+        silence = time.monotonic() - self.fed
+        if not self._node.active or (self.running and silence <= self._timeout):
+            return
+        self._wheels.send_zeros()
+        if self.running:
+            self.worst_gap = max(self.worst_gap, silence)
+            self._node.warn("stop", f"Stopped after {silence:.2f} s. {self.describe_wait()}")
+            self._forget()
+
+    def _on_jump(self, seconds: float) -> None:
+        self._wheels.send_zeros()
+        self.inbox.clear()
+        self.controller.stop()
+        self._node.warn("jump", f"Time jumped by {seconds:+.3f} s, so old commands were dropped.")
+
+    def _forget(self) -> None:
+        self.running = False
+        self.inbox.clear()
+        self._joints.forget()
+        self.controller.stop()

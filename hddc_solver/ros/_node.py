@@ -1,0 +1,94 @@
+"""``hddc_node``: the Controller as a lifecycle node."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from ..control import PARAMETERS, Controller
+from ..description import load_platform, preset_names
+from ..errors import ParameterError
+from ._diagnostics import Diagnostics
+from ._entities import Entities
+from ._loop import Loop
+from ._managed import ManagedNode
+from ._parameters import NODE_PARAMETERS
+from ._reports import Reports
+from ._settings import Changes
+from ._spin import run
+from ._timeline import Pacer
+
+
+class SolverNode(ManagedNode):
+    """Twists, wrenches and joint states in; wheel commands, forces and odometry out."""
+
+    loop: Loop
+    """There from ``configure`` on."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("hddc_solver", (*NODE_PARAMETERS, *PARAMETERS), **options)
+        self._diagnostics = Diagnostics(self, Entities(self, self._on_exception))
+
+    def configure(self) -> None:
+        if not self.settings["platform"]:
+            presets = ", ".join(preset_names())
+            raise ParameterError(f"platform is not set. Give a file or one of {presets}.")
+        platform = load_platform(self.settings["platform"])
+        controller = Controller(platform, **self.settings.chosen(PARAMETERS))
+        self.settings.show(controller.parameters)
+        self._pacer = Pacer(self.settings["publish_rate"])
+        self._reports = Reports(self, platform, controller)
+        self.loop = Loop(self, platform, controller, self._on_result)
+        self.entities.service(Trigger, "reset_odometry", self._reset_odometry)
+        self._diagnostics.follow(self.loop)
+        for note in platform.notes:
+            self.get_logger().info(note)
+        self.get_logger().info(
+            f"{platform.name}: {len(platform.drives)} drives in {self.settings['mode']} mode."
+        )
+
+    def activate(self) -> None:
+        self.loop.start()
+        if self.loop.open_loop:
+            self.warn("open_loop", "open_loop ignores the joint states. Connect no motors.")
+
+    def halt(self) -> None:
+        self.loop.halt()
+
+    def release(self) -> None:
+        self._diagnostics.follow(None)
+
+    def check(self, changes: Changes) -> None:
+        self.loop.controller.check_parameters(**_for_controller(changes))
+
+    def apply(self, changes: Changes) -> None:
+        if ours := _for_controller(changes):
+            self.loop.controller.set_parameters(**ours)
+            self.loop.read_parameters()
+        if "publish_rate" in changes:
+            self._pacer = Pacer(changes["publish_rate"])
+        if "enable_odom_tf" in changes:
+            self._reports.enable_tf(changes["enable_odom_tf"])
+
+    def _on_result(self, result: Any, stamp: int) -> None:
+        if self._pacer.is_due(self.loop.timeline.now):
+            self._reports.publish(result, stamp)
+            self._diagnostics.publish()
+
+    def _reset_odometry(self, _request: Any, response: Any) -> None:
+        self.loop.controller.reset_odometry()
+        response.success, response.message = True, "The pose is zero."
+
+
+def _for_controller(changes: Changes) -> Changes:
+    return {each.name: changes[each.name] for each in PARAMETERS if each.name in changes}
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run ``hddc_node`` until a signal ends it."""
+    return run(lambda: SolverNode(cli_args=list(args) if args else None).start(), args)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

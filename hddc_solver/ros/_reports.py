@@ -1,0 +1,112 @@
+"""What the node tells of the motion, at ``publish_rate``. Nothing is built that nobody reads."""
+
+import math
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TransformStamped, TwistStamped, Wrench
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import MultiDOFJointState
+from visualization_msgs.msg import MarkerArray
+
+from ..control import Controller
+from ..description import Platform
+from ..errors import ParameterError
+from ._managed import ManagedNode
+from ._markers import Arrows
+
+_PLANAR = np.array([6 * row + column for row in (0, 1, 5) for column in (0, 1, 5)])
+_UNMEASURED = np.diag([0.0, 0.0, 1e6, 1e6, 1e6, 0.0]).ravel()  # z, roll and pitch
+_SAME_CLOCK = 1_000_000_000  # ns
+
+
+class Reports:
+    """Publishes ``odom``, ``/tf``, ``platform_twist``, ``pivot_forces`` and ``markers``."""
+
+    def __init__(self, node: ManagedNode, platform: Platform, controller: Controller) -> None:
+        self._node, self._controller = node, controller
+        odom, base = _frame(node, "odom_frame_id"), _frame(node, "base_frame_id")
+        if odom == base:
+            raise ParameterError(f"odom_frame_id and base_frame_id must differ, but are {base!r}")
+        self._odometry = Odometry(child_frame_id=base)
+        self._transform = TransformStamped(child_frame_id=base, header=self._odometry.header)
+        self._twist = TwistStamped(twist=self._odometry.twist.twist)
+        self._forces = MultiDOFJointState(
+            header=self._twist.header,
+            joint_names=[drive.pivot_joint for drive in platform.drives],
+            wrench=[Wrench() for _ in platform.drives],
+        )
+        self._odometry.header.frame_id, self._twist.header.frame_id = odom, base
+        self._arrows = Arrows(platform, base)
+        self._outputs = [
+            (node.entities.publisher(kind, topic), build)
+            for kind, topic, build in (
+                (Odometry, "odom", self._build_odometry),
+                (MultiDOFJointState, "pivot_forces", self._build_forces),
+                (MarkerArray, "markers", self._arrows.build),
+                (TwistStamped, "platform_twist", lambda _result: self._twist),
+            )
+        ]
+        self._tf: Any = None
+        self._tf_message: Any = None
+        self.enable_tf(node.settings["enable_odom_tf"])
+
+    def enable_tf(self, enabled: bool) -> None:
+        """Switch ``/tf`` on or off."""
+        self._tf_enabled = enabled
+        if not enabled or self._tf is not None:
+            return
+        try:
+            from tf2_msgs.msg import TFMessage
+        except ImportError:
+            text = "tf2_msgs is not installed, so /tf is not published; odom still is."
+            self._node.warn("tf2_msgs", text, period=math.inf)
+            return
+        self._tf = self._node.entities.publisher(TFMessage, "/tf", depth=100)
+        self._tf_message = TFMessage(transforms=[self._transform])
+
+    def publish(self, result: Any, sensor_stamp: int) -> None:
+        """Publish a cycle's result, with the sensor's stamp if that is on the node's clock."""
+        now = self._node.get_clock().now().nanoseconds
+        ours = sensor_stamp > 0 and (now == 0 or abs(now - sensor_stamp) < _SAME_CLOCK)
+        seconds, rest = divmod(sensor_stamp if ours else now, 1_000_000_000)
+        self._odometry.header.stamp = self._twist.header.stamp = Time(sec=seconds, nanosec=rest)
+        pose, twist, transform = self._odometry.pose.pose, self._twist.twist, self._transform
+        x, y, yaw = result.pose.tolist()
+        pose.position.x, pose.position.y = x, y
+        pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        twist.linear.x, twist.linear.y, twist.angular.z = result.twist.tolist()
+        if self._tf_enabled and self._tf is not None:
+            transform.transform.translation.x, transform.transform.translation.y = x, y
+            transform.transform.rotation = pose.orientation
+            self._tf.publish(self._tf_message)
+        for publisher, build in self._outputs:
+            if publisher.get_subscription_count():
+                publisher.publish(build(result))
+
+    def _build_odometry(self, _result: Any) -> Any:
+        status = self._controller.status()
+        self._odometry.pose.covariance = _spatial(status.pose_covariance)
+        self._odometry.twist.covariance = _spatial(status.twist_covariance)
+        return self._odometry
+
+    def _build_forces(self, result: Any) -> Any:
+        for wrench, force in zip(self._forces.wrench, result.pivot_forces.tolist(), strict=True):
+            wrench.force.x, wrench.force.y = force
+        return self._forces
+
+
+def _frame(node: ManagedNode, name: str) -> str:
+    """The prefixed frame, with single slashes between its parts and none at its ends."""
+    frame = node.settings[name]
+    if not frame.strip("/"):
+        raise ParameterError(f"{name} is {frame!r}, but must name a frame")
+    return "/".join(filter(None, f"{node.settings['tf_frame_prefix']}/{frame}".split("/")))
+
+
+def _spatial(planar: Any) -> Any:
+    """A covariance of (x, y, yaw) as the 36 numbers of a ROS message."""
+    covariance = _UNMEASURED.copy()
+    covariance[_PLANAR] = planar.ravel()
+    return covariance

@@ -1,0 +1,46 @@
+"""The way out to the motors."""
+
+import math
+import time
+from array import array
+from collections.abc import Sequence
+from operator import mul
+from typing import Any
+
+from rclpy.duration import Duration
+from std_msgs.msg import Float64MultiArray
+
+from ._entities import Entities
+
+_LAST_ZEROS = 5
+_BETWEEN_ZEROS = 0.01  # s
+_ACKNOWLEDGEMENT = Duration(nanoseconds=50_000_000)
+
+
+class Wheels:
+    """Publishes wheel commands as joint values. Whatever listens may hold the last one for ever."""
+
+    def __init__(self, entities: Entities, signs: Sequence[float]) -> None:
+        self._signs = signs
+        self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
+        self._message = Float64MultiArray()
+        self._zeros = Float64MultiArray(data=[0.0] * len(signs))
+
+    def send(self, commands: Any) -> None:
+        """Publish an ``(n, 2)`` array that is positive forward."""
+        values = commands.ravel().tolist()
+        if not math.isfinite(sum(values)):
+            raise FloatingPointError(f"the wheel commands {values} are not finite")
+        self._message.data = array("d", map(mul, values, self._signs))
+        self._publisher.publish(self._message)
+
+    def send_zeros(self) -> None:
+        """Publish one message of zeros."""
+        self._publisher.publish(self._zeros)
+
+    def send_last_zeros(self) -> None:
+        """Repeat the zeros and see them off: one could be lost, and the process may end next."""
+        for _ in range(_LAST_ZEROS):
+            self.send_zeros()
+            time.sleep(_BETWEEN_ZEROS)
+        self._publisher.wait_for_all_acked(_ACKNOWLEDGEMENT)
