@@ -21,6 +21,7 @@ from ..errors import HddcError
 COMMANDS = {
     "check": "show what a platform file says, and what the base can do",
     "solve": "turn a wrench into pivot forces and wheel torques",
+    "demo": "drive a simulated base along a course, and plot how well it went",
 }
 
 

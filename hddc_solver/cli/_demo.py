@@ -1,0 +1,108 @@
+"""``hddc demo``: drive a simulated base along the reference course, then score and plot it."""
+
+import argparse
+import math
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..description import Platform
+from ..errors import HddcError
+from ._common import add_output, check_output, fixed, read_platform, table, write_output
+
+if TYPE_CHECKING:
+    from ..sim import CourseLog
+
+_PICTURE = "hddc_demo.png"
+_FORMATS = ("png", "svg", "pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument(
+        "platform",
+        metavar="PLATFORM",
+        nargs="?",
+        default="robile4",
+        help="a preset, a platform file or a kelo_tulip configuration (default: robile4)",
+    )
+    parser.add_argument(
+        "--mode",
+        choices=("effort", "velocity"),
+        default="effort",
+        help="send the wheels torques or speeds (default: effort)",
+    )
+    parser.add_argument(
+        "--no-ros", action="store_true", help="run the Controller in this process, without nodes"
+    )
+    add_output(parser, f"the plot: .png, .svg or .pdf (default: {_PICTURE}, replaced each time)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Drive the course with the Controller and with the baseline, and report both."""
+    output = _PICTURE if arguments.output is None else arguments.output
+    force = arguments.force or arguments.output is None
+    check_output(output, force=force)
+    kind = Path(output).suffix.lower().lstrip(".")
+    if kind not in _FORMATS:
+        raise HddcError(f"{output} names no kind of plot. End it in .png, .svg or .pdf.")
+    platform = read_platform(arguments.platform)
+    _require_extra()
+    from ._demo_plot import plot
+
+    log = _drive(platform, arguments.mode, ros=not arguments.no_ros)
+    baseline = _drive_here(platform, None)
+    print(f"\n{_scores(log, baseline)}\n")
+    write_output(output, plot(platform, arguments.mode, log, baseline, kind), force=force)
+    print(f"The plot is in {output}")
+    return 0
+
+
+def _require_extra() -> None:
+    try:
+        for name in ("mujoco", "matplotlib"):
+            import_module(name)
+    except ImportError as error:
+        raise HddcError(
+            f"the demo needs MuJoCo and Matplotlib ({error}). Run: pip install mujoco matplotlib"
+        ) from None
+
+
+def _drive(platform: Platform, mode: str, *, ros: bool) -> "CourseLog":
+    print(f"Driving {platform.name} along the reference course, in {mode} mode.", flush=True)
+    if ros:
+        try:
+            from ..ros._demo import drive_over_dds
+        except ImportError as error:
+            print(f"ROS is not available ({str(error).splitlines()[0]}).")
+        else:
+            print("hddc_sim and hddc_node run as processes, over DDS on loopback.", flush=True)
+            return drive_over_dds(platform, mode)
+    print("The Controller and the plant run in one process, without ROS.", flush=True)
+    return _drive_here(platform, mode)
+
+
+def _drive_here(platform: Platform, mode: str | None) -> "CourseLog":
+    """The Controller in ``mode``, or the baseline for ``None``, from ``hddc_sim``'s start."""
+    from ..control import Controller
+    from ..sim import PivotP, Plant, drive_course
+    from ..sim._loop import random_angles
+
+    angles = random_angles(len(platform.drives), seed=0)
+    plant = Plant(platform, mode=mode or "velocity", pivot_angles=angles)
+    return drive_course(plant, Controller(platform, mode=mode) if mode else PivotP(platform))
+
+
+def _scores(log: "CourseLog", baseline: "CourseLog") -> str:
+    rows = [
+        ("tracking error, RMS (mm/s)", 1, [1e3 * each.rms_error for each in (log, baseline)]),
+        ("tracking error, peak (mm/s)", 1, [1e3 * each.peak_error for each in (log, baseline)]),
+        ("distance (m)", 2, [log.distance, baseline.distance]),
+        ("odometry error at the end (mm)", 1, [1e3 * log.odometry_drift * log.distance, math.nan]),
+        ("odometry drift (% of distance)", 2, [100 * log.odometry_drift, math.nan]),
+    ]
+    cells = [
+        (label, *("-" if math.isnan(value) else fixed(value, decimals) for value in values))
+        for label, decimals, values in rows
+    ]
+    return table([("", "hddc_solver", "pivot-P baseline"), *cells])

@@ -1,0 +1,30 @@
+"""The demo's drive through the two nodes, against the same drive in one process."""
+
+import os
+from dataclasses import replace
+
+import pytest
+
+pytest.importorskip("mujoco")
+
+from hddc_solver import Controller, load_platform
+from hddc_solver.ros._demo import drive_over_dds
+from hddc_solver.sim import Plant, drive_course
+from hddc_solver.sim._loop import random_angles
+
+
+@pytest.mark.parametrize("mode", ["effort", "velocity"])
+def test_the_nodes_drive_a_mirrored_base_as_the_controller_drives_a_plain_one(mode):
+    plain, course = load_platform("robile4"), [(1.5, (0.3, -0.2, 0.4))]
+    wired = tuple(replace(drive, pivot_offset=1.3, right_sign=-1) for drive in plain.drives)
+    shell = dict(os.environ)
+    remote = drive_over_dds(replace(plain, drives=wired), mode, course)
+    assert dict(os.environ) == shell
+    plant = Plant(plain, mode=mode, pivot_angles=random_angles(4, 0))
+    local = drive_course(plant, Controller(plain, mode=mode), course=course)
+    assert remote.times == pytest.approx(local.times)
+    assert remote.true_poses[-1] == pytest.approx(local.true_poses[-1], abs=5e-3)
+    assert remote.estimated_poses[-1] == pytest.approx(local.estimated_poses[-1], abs=5e-3)
+    assert remote.pivot_angles[-1] == pytest.approx(local.pivot_angles[-1], abs=0.02)
+    assert remote.wheel_speeds[-1] == pytest.approx(local.wheel_speeds[-1], abs=0.1)
+    assert remote.wheel_commands[-1] == pytest.approx(local.wheel_commands[-1], abs=0.1)
