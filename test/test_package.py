@@ -1,0 +1,104 @@
+"""The shape of the package: its layers, what it loads, and what its manifest promises."""
+
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import hddc_solver
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "hddc_solver"
+MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
+# A subpackage imports only those before it.
+LAYERS = [
+    "errors",
+    "lstsq",
+    "description",
+    "kinematics",
+    "control",
+    "calibration",
+    "sim",
+    "kelo",
+    "ros",
+    "cli",
+]
+EXTRAS = {"matplotlib", "mujoco", "pysoem", "rosbags"}
+ROSDEP_KEYS = {
+    "cython": "cython3",
+    "numpy": "python3-numpy",
+    "scipy": "python3-scipy",
+    "yaml": "python3-yaml",
+}
+
+
+def imports(path):
+    """The absolute names of all that a file imports, inside functions too."""
+    package = ".".join(path.parent.relative_to(ROOT).parts)
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def imports_of(folder):
+    return {name for path in folder.rglob("*.py") for name in imports(path)}
+
+
+def third_party(folder):
+    tops = {name.split(".")[0] for name in imports_of(folder)}
+    return tops - sys.stdlib_module_names - {"hddc_solver"}
+
+
+def loaded_by(code):
+    """The top-level modules in a new interpreter that has run the code."""
+    command = [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"]
+    names = subprocess.check_output(command, cwd=ROOT, text=True).split()
+    return {name.split(".")[0] for name in names}
+
+
+SUBPACKAGES = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+
+
+@pytest.mark.parametrize("name", SUBPACKAGES)
+def test_a_subpackage_imports_only_the_layers_below_it(name):
+    above = tuple(f"hddc_solver.{layer}." for layer in LAYERS[LAYERS.index(name) + 1 :])
+    assert not [used for used in imports_of(PACKAGE / name) if f"{used}.".startswith(above)]
+
+
+@pytest.mark.parametrize("name", [name for name in SUBPACKAGES if name != "ros"])
+def test_only_the_ros_subpackage_imports_ros(name):
+    assert third_party(PACKAGE / name) <= EXTRAS | ROSDEP_KEYS.keys()
+
+
+def test_lstsq_needs_only_numpy_and_scipy():
+    assert third_party(PACKAGE / "lstsq") <= {"numpy", "scipy"}
+
+
+def test_the_manifest_names_every_required_import():
+    declared = {entry.text for entry in MANIFEST if entry.tag in ("depend", "exec_depend")}
+    used = (third_party(PACKAGE) | third_party(ROOT / "launch")) - EXTRAS
+    assert {ROSDEP_KEYS.get(name, name) for name in used} <= declared
+
+
+def test_the_manifest_has_the_version_of_the_package():
+    assert MANIFEST.findtext("version") == hddc_solver.__version__
+
+
+def test_the_public_names_load_no_extra_and_no_ros():
+    loaded = loaded_by("from hddc_solver import *")
+    assert "numpy" in loaded
+    assert not loaded & (EXTRAS | {"rclpy"})
+
+
+def test_the_node_loads_no_extra():
+    pytest.importorskip("rclpy")
+    loaded = loaded_by("import hddc_solver.ros._node")
+    assert "rclpy" in loaded
+    assert not loaded & EXTRAS
