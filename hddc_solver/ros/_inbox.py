@@ -11,7 +11,7 @@ from sensor_msgs.msg import Imu
 
 from ..control import Controller
 from ._managed import ManagedNode
-from ._timeline import nanoseconds
+from ._timeline import nanoseconds, node_clock
 
 _TYPES = {"cmd_vel": (Twist, TwistStamped), "cmd_wrench": (Wrench, WrenchStamped)}
 
@@ -24,6 +24,12 @@ class Inbox:
         self.rejected: Counter[str] = Counter()
         """Messages refused, by topic."""
         self._held: dict[str, tuple[float, tuple[float, ...]]] = {}
+        self._clock = node_clock(node)
+        self._deadlines: dict[str, float] = {}  # ns on the node's clock
+        self._commands = {
+            "cmd_vel": controller.command_twist,
+            "cmd_wrench": controller.command_wrench,
+        }
         self._stamped = {topic: node.settings[f"enable_stamped_{topic}"] for topic in _TYPES}
         for topic, stamped in self._stamped.items():
             node.entities.subscribe(_TYPES[topic][stamped], topic, partial(self._on_command, topic))
@@ -37,14 +43,21 @@ class Inbox:
             sent = t - (time.monotonic() - arrival) if after_pause else t
             if topic == "imu":
                 self._controller.measure_yaw_rate(sent, *values)
-            elif topic == "cmd_vel":
-                self._controller.command_twist(sent, values)
             else:
-                self._controller.command_wrench(sent, values)
+                self._commands[topic](sent, values)
+                self._deadlines[topic] = self._clock() + 1e9 * self._timeout(topic)
+
+    def expire(self, t: float) -> None:
+        """End commands by the node's clock too, in case the loop's time ``t`` runs slow."""
+        now = self._clock()
+        for topic in [topic for topic, deadline in self._deadlines.items() if now > deadline]:
+            del self._deadlines[topic]
+            self._commands[topic](t - 2 * self._timeout(topic), (0.0, 0.0, 0.0))
 
     def clear(self) -> None:
         """Drop what is held."""
         self._held.clear()
+        self._deadlines.clear()
 
     def reject(self, topic: str, reason: str) -> None:
         """Count a message that cannot be used, and say why."""
@@ -77,9 +90,12 @@ class Inbox:
         else:
             self._hold(topic, message.force.x, message.force.y, message.torque.z)
 
+    def _timeout(self, topic: str) -> float:
+        return float(self._controller.parameters[f"{topic}_timeout"])
+
     def _is_stale(self, topic: str, stamp: int) -> bool:
-        clock = self._node.get_clock()
-        now, timeout = clock.now().nanoseconds, self._controller.parameters[f"{topic}_timeout"]
+        clock: Any = self._node.get_clock()
+        now, timeout = clock.now().nanoseconds, self._timeout(topic)
         if stamp == 0 or now - stamp <= timeout * 1e9:
             return False
         self.reject(

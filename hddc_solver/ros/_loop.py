@@ -130,8 +130,11 @@ class Loop:
         self._on_result(result, stamp)
 
     def _watch(self) -> None:
+        if not self._node.active:
+            return
         silence = time.monotonic() - self.fed
-        if not self._node.active or (self.running and silence <= self._timeout):
+        if self.running and silence <= self._timeout:
+            self.inbox.expire(self.timeline.now)
             return
         self._wheels.send_zeros()
         if self.running:

@@ -55,6 +55,7 @@ class Ros:
         self.executor = SingleThreadedExecutor(context=context)
         self.executor.add_node(self.node)
         self.processes = []
+        self.pumps = []  # called in turn while waiting, to serve nodes in this process
         self._folder = folder
         self._clients = {}
 
@@ -103,7 +104,9 @@ class Ros:
             if doing and time.monotonic() >= due:
                 doing()
                 due = time.monotonic() + every
-            self.executor.spin_once(timeout_sec=every)
+            for pump in self.pumps:
+                pump()
+            self.executor.spin_once(timeout_sec=0 if self.pumps else every)
         return result
 
     def close(self):
@@ -121,11 +124,7 @@ def ros_context(tmp_path_factory):
     import rclpy
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-        patch.setenv("ROS_DOMAIN_ID", str(20 + os.getpid() % 80))
         patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
-        for way_out in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-            patch.delenv(way_out, raising=False)
         context = rclpy.Context()
         rclpy.init(args=[], context=context)
         yield context
@@ -137,3 +136,19 @@ def ros(ros_context, tmp_path):
     harness = Ros(ros_context, tmp_path)
     yield harness
     harness.close()
+
+
+@pytest.fixture
+def rig(ros, capfd):
+    """Makes a :class:`Rig` from parameters, and closes it."""
+    from node_rig import Rig
+
+    rigs = []
+
+    def make(**options):
+        rigs.append(Rig(ros, capfd, **options))
+        return rigs[-1]
+
+    yield make
+    for each in rigs:
+        each.close()

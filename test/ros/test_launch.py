@@ -1,0 +1,67 @@
+"""The launch files, run by the real ``ros2 launch``."""
+
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from node_rig import twist
+from rcl_interfaces.srv import GetParameters
+
+pytest.importorskip("launch_ros", reason="launch_ros needs a ROS installation")
+
+LAUNCH = Path(__file__).parents[2] / "launch"
+
+
+@pytest.fixture
+def launch(ros):
+    from ament_index_python import get_packages_with_prefixes
+
+    if not shutil.which("ros2") or "hddc_solver" not in get_packages_with_prefixes():
+        pytest.skip("ros2 launch needs hddc_solver built and sourced")
+
+    def start(name, **arguments):
+        words = [f"{k}:={v}" for k, v in {"namespace": ros.namespace[1:], **arguments}.items()]
+        return ros.run(["ros2", "launch", "--noninteractive", str(LAUNCH / name), *words])
+
+    yield start
+    for process in ros.processes:  # on SIGTERM, launch would leave its nodes running
+        process.popen.send_signal(signal.SIGINT)
+        process.popen.wait(60)
+        assert "Traceback" not in process.log
+
+
+@pytest.mark.parametrize("section", ["/**", "/**/hddc_solver", "hddc_solver"])
+@pytest.mark.parametrize(
+    ("arguments", "platform", "sim_time"),
+    [({}, "freddy", True), ({"platform": "eddie", "use_sim_time": "false"}, "eddie", False)],
+)
+def test_only_arguments_that_are_given_override_the_file(
+    ros, launch, tmp_path, section, arguments, platform, sim_time
+):
+    file = tmp_path / "params.yaml"
+    file.write_text(f"{section}:\n  ros__parameters: {{platform: freddy, use_sim_time: true}}\n")
+    process = launch("solver.launch.py", params_file=file, **arguments)
+    ros.wait(lambda: "Transition done: activate" in process.log or process.popen.poll())
+    assert process.popen.poll() is None
+    answer = ros.call(
+        GetParameters, "hddc_solver/get_parameters", names=["platform", "use_sim_time"]
+    )
+    assert (answer.values[0].string_value, answer.values[1].bool_value) == (platform, sim_time)
+
+
+@pytest.mark.parametrize("text", ["mode: effort", "platform: freddy, mode: velocity"])
+def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, text):
+    pytest.importorskip("mujoco")
+    file = tmp_path / "params.yaml"
+    file.write_text(f"/**:\n  ros__parameters: {{{text}}}\n")
+    process = launch("sim.launch.py", params_file=file)
+    truths, commands = ros.listen(Odometry, "ground_truth", qos=1), ros.publisher(Twist, "cmd_vel")
+    ros.wait(
+        lambda: truths and truths[-1].pose.pose.position.x > 0.2,
+        doing=lambda: commands.publish(twist(0.3)),
+    )
+    assert truths[-1].pose.pose.position.y == pytest.approx(0, abs=0.1)
+    assert ("freddy: 4 drives" if "freddy" in text else "robile4: 4 drives") in process.log
