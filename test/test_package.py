@@ -1,6 +1,7 @@
 """The shape of the package: its layers, what it loads, and what its manifest promises."""
 
 import ast
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -102,3 +103,18 @@ def test_the_node_loads_no_extra():
     loaded = loaded_by("import hddc_solver.ros._node")
     assert "rclpy" in loaded
     assert not loaded & EXTRAS
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/simulation.md"])
+def test_the_python_examples_run(page, capsys):
+    pytest.importorskip("mujoco")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)), {})
+    printed = capsys.readouterr().out
+    assert printed
+    assert "nan" not in printed
+
+
+def test_the_links_of_the_manual_lead_to_files():
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
+        for link in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8")):
+            assert (page.parent / link).exists(), f"{page.name} links to {link}"
