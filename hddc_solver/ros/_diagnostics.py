@@ -61,7 +61,7 @@ class Diagnostics:
                     self._node.warn(f"drive {drive.name}", f"Drive {drive.name}: {fault}")
             if status.state == "no_feedback":
                 self._node.warn("unusable", self._verdict(loop, status)[1])
-        elif self._node.active and time.monotonic() - loop.fed > _GRACE:
+        elif self._node.active and time.monotonic() - loop.waiting_since > _GRACE:
             self._node.warn("wait", loop.describe_wait())
 
     def _statuses(self) -> list[Any]:

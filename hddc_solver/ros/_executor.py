@@ -9,6 +9,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
+_SERVICE_LATENCY = 0.01  # s; a wait costs by the entity, and a lifecycle node has many services
 _native: Any = rclpy_implementation
 _NATIVE_CALLS = {
     "WaitSet": ("clear_entities", "add_subscription", "add_timer", "add_service", "is_ready"),
@@ -64,18 +65,24 @@ class Executor(SingleThreadedExecutor):
                 len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
             )
             in_use.callback(wait_set.destroy_when_not_in_use)
-            entries = [
+            frequent = [
                 *((wait_set.add_subscription, each.handle) for each in subscriptions),
                 *((wait_set.add_timer, each.handle) for each in timers),
-                *((wait_set.add_service, each.handle) for each in services),
             ]
-            while not self._entities_changed and (left := deadline - time.monotonic()) > 0:
+            every = [*frequent, *((wait_set.add_service, each.handle) for each in services)]
+            services_due = 0.0
+            while not self._entities_changed and (now := time.monotonic()) < deadline:
+                with_services = now >= services_due or not frequent
+                if with_services:
+                    services_due, until = now + _SERVICE_LATENCY, deadline
+                else:
+                    until = min(services_due, deadline)
                 wait_set.clear_entities()
-                for add, handle in entries:
+                for add, handle in every if with_services else frequent:
                     add(handle)
-                wait_set.wait(int(left * 1e9))
+                wait_set.wait(int((until - now) * 1e9))
                 self._dispatch(wait_set, subscriptions, timers)
-                if wait_set.get_ready_entities("service"):
+                if with_services and wait_set.get_ready_entities("service"):
                     return
 
     def _dispatch(self, wait_set: Any, subscriptions: list[Any], timers: list[Any]) -> None:

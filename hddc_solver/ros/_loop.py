@@ -43,8 +43,10 @@ class Loop:
         self.cycles = 0
         self.worst_gap = 0.0
         """The longest wait for a cycle, in s, since its reader last cleared it."""
-        self.fed = self._heard = -math.inf
-        """When time last moved on, by ``time.monotonic()``."""
+        self.waiting_since = -math.inf
+        """When cycles last ceased, by ``time.monotonic()``."""
+        self._fed = self._heard = -math.inf  # when time last moved on, and when a sample came
+        self._without_speeds = 0  # samples in a row
         self.inbox = Inbox(node, controller)  # first, so that commands are read before states
         self.timeline = Timeline(node_clock(node), self._on_jump)
         self._joints = Joints(platform)
@@ -70,7 +72,7 @@ class Loop:
         """Begin afresh: nothing from before counts."""
         self._forget()
         self.timeline.restart()
-        self.fed = time.monotonic()
+        self._fed = time.monotonic()
 
     def halt(self) -> None:
         """Send the last zeros."""
@@ -79,9 +81,14 @@ class Loop:
 
     def describe_wait(self) -> str:
         """Why no cycle runs."""
-        if self._heard > self.fed and time.monotonic() - self._heard < max(self._timeout, 1.0):
+        if self._heard > self._fed and time.monotonic() - self._heard < max(self._timeout, 1.0):
             cause = "the joint states' stamps" if self.timeline.stamped else "use_sim_time, /clock"
             return f"Time stands still (see {cause}), so the wheels get zeros."
+        if self._without_speeds > 1:
+            return (
+                "The joint states have no velocities, and come more than joint_state_timeout "
+                "apart, so the wheels get zeros."
+            )
         topic = self._node.resolve_topic_name("joint_states")
         return f"Waiting for {topic}; the wheels get zeros. {self._joints.describe_wait()}"
 
@@ -103,6 +110,7 @@ class Loop:
         stamp = self._joints.stamp
         elapsed = self._advance(stamp)
         sample = self._joints.sample(elapsed if elapsed <= self._timeout else math.inf)
+        self._without_speeds = self._without_speeds + 1 if sample is None else 0
         if sample is not None and (elapsed or self.running):
             self._finish(self.controller.step(self._begin(), *sample), stamp)
 
@@ -114,9 +122,9 @@ class Loop:
         now = self._heard = time.monotonic()
         elapsed = self.timeline.advance(stamp, now)
         if elapsed:
-            if self.running and now - self.fed > self.worst_gap:
-                self.worst_gap = now - self.fed
-            self.fed = now
+            if self.running and now - self._fed > self.worst_gap:
+                self.worst_gap = now - self._fed
+            self._fed = now
         return elapsed
 
     def _begin(self) -> float:
@@ -132,7 +140,7 @@ class Loop:
     def _watch(self) -> None:
         if not self._node.active:
             return
-        silence = time.monotonic() - self.fed
+        silence = time.monotonic() - self._fed
         if self.running and silence <= self._timeout:
             self.inbox.expire(self.timeline.now)
             return
@@ -149,7 +157,7 @@ class Loop:
         self._node.warn("jump", f"Time jumped by {seconds:+.3f} s, so old commands were dropped.")
 
     def _forget(self) -> None:
-        self.running = False
+        self.running, self.waiting_since, self._without_speeds = False, time.monotonic(), 0
         self.inbox.clear()
         self._joints.forget()
         self.controller.stop()

@@ -58,7 +58,8 @@ others only while the node is unconfigured. A bad value is refused with its reas
 nothing.
 
 Whole numbers and numbers in quotes count as real numbers. ROS itself refuses a list that mixes
-`1` with `0.5`: write `[1.0, 0.5]`, or quote the whole list.
+`1` with `0.5`: write `[1.0, 0.5]`, or quote the whole list. It also reads a bare `y` as true, so
+write `priority: "x, y, yaw"`.
 
 ## Node
 

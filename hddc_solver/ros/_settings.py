@@ -54,7 +54,7 @@ class Settings:
         try:
             self._node.set_parameters_atomically(
                 [
-                    RosParameter(name, value=list(value) if isinstance(value, tuple) else value)
+                    RosParameter(name, value=_for_ros(value))
                     for name, value in defaults.items()
                     if name not in self._chosen
                 ]
@@ -105,3 +105,10 @@ class Settings:
         if not self._showing:
             self._chosen.update(each.name for each in parameters)
             self._apply(self._accepted)
+
+
+def _for_ros(value: Any) -> Any:
+    """Words go in one string: in a dumped list of them, ROS would read a bare y as true."""
+    if not isinstance(value, tuple):
+        return value
+    return ", ".join(value) if all(isinstance(each, str) for each in value) else list(value)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from node_rig import PERIOD, RADIUS, rolling, twist
 
@@ -113,6 +114,22 @@ def test_a_parameter_file_applies_in_a_namespace(rig, tmp_path, section):
     path.write_text(f"{section}:\n  ros__parameters: {{max_linear_velocity: 0.25}}\n")
     base = rig(arguments=["--params-file", path])
     assert base.node.loop.controller.parameters["max_linear_velocity"] == 0.25
+
+
+def test_a_dump_of_the_parameters_loads_again(rig, tmp_path):
+    first = rig()
+    path = tmp_path / "dump.yaml"
+    values = {name: first.get(name) for name in first.node.settings.declarations}
+    path.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
+    second = rig(namespace=f"{first.namespace}/b", arguments=["--params-file", path])
+    assert second.node.loop.controller.parameters == first.node.loop.controller.parameters
+
+
+@pytest.mark.parametrize("section", ["/**", "hddc_solver"])
+def test_an_empty_list_in_a_file_is_accepted(rig, tmp_path, section):
+    path = tmp_path / "params.yaml"
+    path.write_text(f"{section}:\n  ros__parameters: {{disabled_drives: []}}\n")
+    assert rig(arguments=["--params-file", path]).node.state == "active"
 
 
 def test_the_shipped_parameter_file_applies(rig):

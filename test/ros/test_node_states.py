@@ -1,5 +1,6 @@
 """Joint states as they come: in any order and shape, late, and on any clock."""
 
+import itertools
 import math
 import random
 
@@ -132,6 +133,16 @@ def test_while_it_waits_it_names_the_missing_joints_and_those_it_sees(rig):
     assert "Missing: front_left_pivot_joint." in base.health()["control"][1]
     assert len(base.commands) > 3
     assert not np.any([each.data for each in base.commands])
+
+
+def test_positions_that_come_too_seldom_for_speeds_are_reported(rig):
+    base = rig(joint_state_timeout=0.1)
+    times = itertools.count(1.0, 0.2)
+    base.ros.wait(
+        lambda: "come more than joint_state_timeout apart" in base.log,
+        doing=lambda: base.publish("joint_states", *positions_only(rolling(next(times)))),
+    )
+    assert not base.odometry
 
 
 def test_the_joints_of_a_disabled_drive_may_be_absent(rig):
