@@ -13,7 +13,9 @@ PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py))
 
 # $(call inside,ENV) starts a command line in that environment. The wheels must not meet a
 # sourced installation, and the pytest plugins of ROS do not load in a recent pytest.
-inside = env $(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT_PREFIX_PATH",$(UNSOURCE) \
+# Without cached bytecode, each node that a test starts would compile NumPy and ROS anew.
+inside = env -u PYTHONDONTWRITEBYTECODE \
+	$(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT_PREFIX_PATH",$(UNSOURCE) \
 	AMENT_PREFIX_PATH="$(CURDIR)/$1") PATH="$(CURDIR)/$1/bin:$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
