@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shutil
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -64,6 +65,10 @@ def loaded_by(code):
     return {name.split(".")[0] for name in names}
 
 
+def examples(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S))
+
+
 SUBPACKAGES = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
 
 
@@ -108,7 +113,7 @@ def test_the_node_loads_no_extra():
 @pytest.mark.parametrize("page", ["README.md", "docs/simulation.md"])
 def test_the_python_examples_run(page, capsys):
     pytest.importorskip("mujoco")
-    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)), {})
+    exec(examples(page), {})
     printed = capsys.readouterr().out
     assert printed
     assert "nan" not in printed
@@ -118,3 +123,13 @@ def test_the_links_of_the_manual_lead_to_files():
     for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
         for link in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8")):
             assert (page.parent / link).exists(), f"{page.name} links to {link}"
+
+
+def test_without_the_compiled_kernel_it_warns_once_and_gets_the_same_results(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / PACKAGE.name, ignore=shutil.ignore_patterns("*.so"))
+    shutil.copytree(ROOT / "config", tmp_path / PACKAGE.name / "config")
+    command = [sys.executable, "-c", examples("README.md")]
+    plain = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert plain.returncode == 0, plain.stderr
+    assert plain.stderr.count("is not compiled") == 1
+    assert plain.stdout == subprocess.check_output(command, cwd=ROOT, text=True)
