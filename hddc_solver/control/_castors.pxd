@@ -1,20 +1,19 @@
 cimport cython
-from libc.math cimport cos, exp, expm1, sin, sqrt
+from libc.math cimport cos, expm1, sin, sqrt
 
 from ..kinematics._geometry cimport Geometry
-from ..kinematics._svd cimport dot
 
 
 @cython.final
 cdef class Castors:
     cdef Geometry geometry
-    cdef double max_rate, swing_gain, delay
-    cdef readonly double scrub
+    cdef double max_rate, delay, centre_x, centre_y, scrub
     cdef double[3] twist, acceleration
-    cdef double[128] velocity, change, swing, ahead, scratch
-    cdef public double[16] k
+    cdef double[128] velocity, change, swing, ahead, full_swing, speeds
 
     cdef double plan(self, double period, bint going) noexcept
+    cdef double side(self, int i, double along, double across, double doubt) noexcept
+    @cython.locals(excess=double)
     cdef double _slowing(self) noexcept
     cdef double _swing(self, int i) noexcept
-    cdef void _predict(self, int i, double period) noexcept
+    cdef void _predict(self, int i, double horizon) noexcept

@@ -12,12 +12,12 @@ from ._ramp import REST, Triple
 _HUGE = 1e12
 
 
-def seconds(t: Any) -> float:
-    """``t`` as a float, which may be NaN or infinite."""
+def number(name: str, value: Any) -> float:
+    """``value`` as a float, which may be NaN or infinite."""
     try:
-        return float(t)
+        return float(value)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"t is {t!r}, but must be a time in seconds") from None
+        raise InputError(f"{name} is {value!r}, but must be a number") from None
 
 
 class Command:
@@ -29,27 +29,33 @@ class Command:
         self.drop()
 
     def drop(self) -> None:
-        self.value, self.time = REST, -math.inf
+        self.value, self._time, self._new = REST, -math.inf, False
+
+    def drop_if_older(self, restart: float) -> None:
+        """The clock went back to ``restart``: only a command given since then may stay."""
+        if not self._new or self._time > restart:
+            self.drop()
 
     def give(self, t: float, value: Any) -> None:
         """Take a command, or raise and keep the last one."""
         if type(t) is not float:
-            t = seconds(t)
+            t = number("t", t)
         if not math.isfinite(t):
             raise InputError(f"the time of a {self._name} is {t}, but must be finite")
         items = value.tolist() if type(value) is np.ndarray else value
         if (type(items) is list or type(items) is tuple) and len(items) == 3:
             x, y, z = items
             if type(x) is type(y) is type(z) is float and math.hypot(x, y, z) < _HUGE:
-                self.value, self.time = (x, y, z), t
+                self.value, self._time, self._new = (x, y, z), t, True
                 return
-        self.value, self.time = self._converted(value), t
+        self.value, self._time, self._new = self._converted(value), t, True
 
     def fresh(self, t: float) -> bool:
         """An expired command is gone for good, and so is one from the far future."""
-        if -self.timeout <= t - self.time <= self.timeout:
+        self._new = False
+        if abs(t - self._time) <= self.timeout:
             return True
-        self.value, self.time = REST, -math.inf
+        self.value, self._time = REST, -math.inf
         return False
 
     def _converted(self, value: Any) -> Triple:

@@ -1,9 +1,8 @@
-"""The Controller: its commands, timeouts and states."""
+"""The Controller: one pass from joint values to wheel commands."""
 
 import math
 import os
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,135 +10,172 @@ from numpy.typing import ArrayLike
 
 from ..description import Platform, load_platform
 from ..errors import InputError, ParameterError
-from ..kinematics._assembly import make_composer, make_distributor, make_svd
-from ._actuation import Actuation
-from ._castors import Castors
 from ._clock import Clock
-from ._commands import Command, seconds
+from ._commands import number
 from ._estimator import Estimator
 from ._health import Health
-from ._inertia import inertia_of
-from ._parameters import DEFAULTS, coerced
-from ._ramp import REST, Ramp, Triple
+from ._ideal import IdealBase
+from ._motion import Motion
+from ._parameters import DEFAULTS
+from ._ramp import Triple
 from ._results import ControlOutput, ControlStatus
+from ._settings import Settings
 
-KC = [4.0, 2.0, 1.5, 0.2, 1, 0, 0] + [0.0] * 9
-KA = [20, 0.06, 0.3, 0.3, 0.2, 1.0, 0.0, 0, 0, 0.5, 0.002, 0.5, 0] + [0.0] * 3
+_LONGEST_BRIDGE = 1.000001  # s; odometry guesses across a gap up to this long
 
 
 class Controller:
+    """Turns twist and wrench commands into wheel commands, and wheel speeds into odometry.
+
+    It has no clock: every ``t`` is in seconds, on one clock of the caller's choice. Arrays are
+    as in :class:`~hddc_solver.Solver`. The keywords are those of ``PARAMETERS``; a limit that is
+    left out comes from the platform. A Controller serves one thread.
+
+    A fresh twist is tracked, with a fresh wrench as feed-forward. A fresh wrench alone is
+    applied. With neither, the base brakes to rest and then gets zeros. If measurements stop,
+    the caller must send zeros and call :meth:`stop`.
+    """
+
     def __init__(self, platform: Platform | str | os.PathLike[str], **parameters: Any) -> None:
         self.platform = load_platform(platform)
-        self._inertia = inertia_of(self.platform)
-        self._radius = math.sqrt(self._inertia.yaw / self._inertia.mass)
-        self._parameters = {**DEFAULTS, **self.platform.limits, **coerced(parameters)}
-        composer, distributor = self._solvers(self._parameters)
-        self._estimator = Estimator(composer, True)
+        settings = Settings(self.platform, {**DEFAULTS, **self.platform.limits}, parameters)
+        self._estimator = Estimator(settings.composer)
         self._health = Health(self.platform, self._estimator)
-        self._clock, self._ramp = Clock(), Ramp()
-        self._twist, self._wrench = Command("twist"), Command("wrench")
-        self._gyro_time = -math.inf
-        self._state, self._slowed, self._settling = "idle", False, 0.0
-        self._ideal = np.zeros(len(self.platform.drives))
-        self._apply(composer, distributor)
+        self._motion = Motion(self.platform, self._estimator, settings)
+        self._clock = Clock()
+        self._ideal = IdealBase(self.platform)
+        self._gyro_time: float | None = None
+        self._adopt(settings)
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        return MappingProxyType(self._parameters)
+        """Every parameter's value, read-only."""
+        return self._parameters
 
     def check_parameters(self, **changes: Any) -> None:
-        self._solvers({**self._parameters, **coerced(changes)})
+        """Raise :class:`ParameterError` if :meth:`set_parameters` would."""
+        self._changed(changes)
 
     def set_parameters(self, **changes: Any) -> None:
-        parameters = {**self._parameters, **coerced(changes)}
-        solvers = self._solvers(parameters)
-        self._parameters = parameters
-        self._apply(*solvers)
-
-    def _solvers(self, p: Any) -> Any:
-        inversion = p["inverse"], p["damping"], p["damping_threshold"], p["iterations"]
-        try:
-            return make_composer(self.platform, make_svd(*inversion), p["twist_weight"], p["velocity_weight"], p["wheel_speed_noise"]), make_distributor(self.platform, make_svd(*inversion), p["wrench_weight"], p["force_weight"], p["saturation"], p["priority"])
-        except InputError as error:
-            raise ParameterError(str(error)) from None
-
-    def _apply(self, composer: Any, distributor: Any) -> None:
-        p = self._parameters
-        self._estimator.configure(composer, p["slip_threshold"] > 0)
-        self._health.configure(p["slip_threshold"], p["disabled_drives"])
-        self._ramp.configure(p)
-        self._twist.timeout, self._wrench.timeout = p["cmd_vel_timeout"], p["cmd_wrench_timeout"]
-        self._timeout = p["joint_state_timeout"]
-        self._effort = p["mode"] == "effort"
-        self._castors = Castors(distributor.geometry, p["max_pivot_rate"], p["swing_gain"], p["command_delay"])
-        self._actuation = Actuation(self._estimator, distributor, self._castors, self._inertia, p)
-        self._castors.k, self._actuation.k = KC, KA
+        """Change all of these, or none and raise :class:`ParameterError`. The base may move."""
+        settings = self._changed(changes)
+        self._adopt(settings)
+        self._motion.configure(settings)
 
     def command_twist(self, t: float, twist: ArrayLike) -> None:
-        self._twist.give(t, twist)
+        """Ask for (vx, vy, wz), in m/s and rad/s. A bad one raises and leaves the last in force."""
+        self._motion.twist.give(t, twist)
 
     def command_wrench(self, t: float, wrench: ArrayLike) -> None:
-        self._wrench.give(t, wrench)
+        """Ask for (Fx, Fy, Mz), in N and N m. A bad one raises and leaves the last in force."""
+        self._motion.wrench.give(t, wrench)
 
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
+        """Add a gyro's reading in rad/s to the estimate. A variance of 0 stands for imu_noise²."""
+        t, rate, variance = number("t", t), number("rate", rate), number("variance", variance)
+        if not (math.isfinite(t) and abs(rate) < 1e3 and 0.0 <= variance < 1e30):
+            raise InputError(
+                f"a yaw rate of {rate} rad/s with variance {variance} at time {t} is impossible"
+            )
         self._gyro_time = t
         self._estimator.use_gyro(rate, variance or self._parameters["imu_noise"] ** 2)
 
-    def stop(self) -> None:
-        self._twist.drop()
-        self._wrench.drop()
-        self._rest("idle")
-
-    def reset_odometry(self) -> None:
-        self._estimator.odometry.reset()
-
-    def _rest(self, state: str) -> None:
-        self._state, self._slowed = state, False
-        self._ramp.twist = self._ramp.acceleration = REST
-        self._actuation.rest()
-
     def step(self, t: float, pivot_angles: ArrayLike, wheel_speeds: ArrayLike) -> ControlOutput:
-        clock, health, estimator, ramp = self._clock, self._health, self._estimator, self._ramp
-        bad = estimator.read(pivot_angles, wheel_speeds)
-        t = seconds(t)
-        dt = clock.tick(t, self._timeout)
-        if clock.elapsed < 0:
-            self.stop()
-        if bad or not health.calm:
-            health.count_misses(clock.elapsed > self._timeout)
-        if abs(t - self._gyro_time) > self._timeout:
-            estimator.use_gyro(0.0, 0.0)
-        measured = estimator.update(clock.elapsed if 0 < clock.elapsed <= 1.0 else 0.0, bad > 0 and health.enough)
-        if not health.calm or estimator.discord > health.threshold:
-            health.judge(dt, measured, ramp.twist[2], self._castors.scrub)
-        twist, wrench = self._twist.fresh(t), self._wrench.fresh(t)
-        if not health.enough:
-            self._rest("no_feedback")
-        elif wrench and not twist and self._effort:
-            self._state = "wrench"
-            self._actuation.push(self._wrench.value)
-            ramp.twist = measured
-        elif twist or wrench or self._state not in ("idle", "no_feedback"):
-            if self._state in ("idle", "no_feedback"):
-                ramp.twist = measured
-            self._state = "twist" if twist else "braking"
-            ramp.advance(self._twist.value, dt)
-            if self._effort:
-                ramp.leash(measured, 0.15, self._radius)
-            factor = self._actuation.track(ramp.twist, ramp.acceleration, self._wrench.value, dt, clock.period, self._twist.value != REST)
-            self._slowed = factor < 1.0
-            if self._slowed:
-                ramp.slow(factor)
-            self._settling = self._settling + dt if not twist and ramp.twist == REST else 0.0
-            if self._settling > 0.2:
-                self._rest("idle")
+        """Run one cycle on pivot angles in rad and wheel speeds in rad/s.
+
+        Wrong shapes raise. Bad numbers do not: a drive keeps its last good values for three
+        samples, and is then left out until good ones return.
+        """
+        bad = self._estimator.read(pivot_angles, wheel_speeds)
+        clock, motion = self._clock, self._motion
+        dt = self._tick(t)
+        measured = self._estimate(dt, bad)
+        if self._health.enough:
+            motion.decide(clock.now, dt, measured)
+            motion.act(dt, clock.period)
         else:
-            self._state = "idle"
-        return self._actuation.output()
+            motion.rest("no_feedback")
+        return motion.wheels.output()
 
     def step_open_loop(self, t: float) -> ControlOutput:
-        return self.step(t, self._ideal, np.zeros((len(self._ideal), 2)))
+        """Run one cycle with no measurements, as if the base followed every twist exactly."""
+        clock, motion = self._clock, self._motion
+        dt = self._tick(t)
+        motion.decide(clock.now, dt, motion.ramp.twist)
+        self._estimate(dt, self._estimator.read(*self._ideal.sample(motion.ramp.twist)))
+        if self._health.enough:
+            motion.act(dt, clock.period)
+        else:
+            motion.rest("no_feedback")
+        return motion.wheels.output()
+
+    def stop(self) -> None:
+        """Forget the commands, so that cycles give zeros until a new one comes. The pose stays."""
+        self._motion.twist.drop()
+        self._motion.wrench.drop()
+        self._motion.rest()
+
+    def reset_odometry(self) -> None:
+        """Make the present pose the origin, with no uncertainty."""
+        self._estimator.odometry.reset()
 
     def status(self) -> ControlStatus:
-        e = self._estimator
-        return ControlStatus(self._state, self._clock.period, self._actuation.saturated or self._slowed, e.smallest_singular_value(), self._health.skipped, np.hypot(*e.residuals().T), self._health.faults, e.twist_covariance(), e.odometry.pose_covariance())
+        """How the last cycle went."""
+        estimator, motion = self._estimator, self._motion
+        return ControlStatus(
+            motion.state,
+            self._clock.period,
+            motion.wheels.saturated or motion.slowed,
+            estimator.smallest_singular_value,
+            self._health.skipped,
+            np.hypot(*estimator.residuals().T),
+            self._health.faults,
+            estimator.twist_covariance(),
+            estimator.odometry.pose_covariance(),
+        )
+
+    def _tick(self, t: float) -> float:
+        """Move the clock, and deal with its jumps. Returns the time step."""
+        clock, motion = self._clock, self._motion
+        if type(t) is not float:
+            t = number("t", t)
+        if not -1e15 < t < 1e15:  # nothing can expire by such a time
+            self._health.skipped += 1
+            self.stop()
+            clock.elapsed = 0.0
+            return 0.0
+        dt = clock.tick(t, self._timeout)
+        if dt != clock.elapsed:
+            if clock.elapsed < 0.0:
+                motion.twist.drop_if_older(t + clock.period)
+                motion.wrench.drop_if_older(t + clock.period)
+            if not 0.0 <= clock.elapsed <= _LONGEST_BRIDGE:
+                clock.elapsed = 0.0
+                motion.interrupt()
+            elif clock.elapsed > 1.001 * self._timeout:
+                motion.interrupt()
+        if self._gyro_time is not None and abs(t - self._gyro_time) > self._timeout:
+            self._gyro_time = None
+            self._estimator.use_gyro(0.0, 0.0)
+        return dt
+
+    def _estimate(self, dt: float, bad: int) -> Triple:
+        estimator, health = self._estimator, self._health
+        if bad or not health.calm:
+            health.count_misses(dt >= self._timeout)
+        measured = estimator.update(self._clock.elapsed, bad > 0 and health.enough)
+        if not health.calm or estimator.discord > health.threshold:
+            health.judge(dt, measured, self._motion.ramp.twist[2], self._motion.tracker.scrub())
+        return measured
+
+    def _changed(self, changes: Mapping[str, Any]) -> Settings:
+        settings = Settings(self.platform, self._parameters, changes)
+        if settings.values["mode"] != self._parameters["mode"]:
+            raise ParameterError("mode cannot change: speeds would be taken for torques, or back")
+        return settings
+
+    def _adopt(self, settings: Settings) -> None:
+        self._parameters = values = settings.values
+        self._timeout: float = values["joint_state_timeout"]
+        self._estimator.configure(settings.composer, values["slip_threshold"] > 0.0)
+        self._health.configure(values["slip_threshold"], values["disabled_drives"])

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport remainder, sqrt
 
 from ..kinematics._arrays cimport copy, export
 from ..kinematics._composition cimport Composer
@@ -17,8 +17,8 @@ cdef class Estimator:
     cdef bint robust
     cdef int samples
     cdef readonly int suspect
-    cdef double variance, yaw_rate, yaw_variance
-    cdef readonly double discord, noise
+    cdef double variance, yaw_rate, yaw_variance, pivot_yaw_rate, last_angle
+    cdef readonly double discord, noise, smallest_singular_value
     cdef double[3] twist, gain
     cdef double[128] angles, speeds, given_angles, given_speeds, valid, trusted, seen, residual
 
@@ -27,5 +27,6 @@ cdef class Estimator:
     cpdef tuple update(self, double dt, bint hold)
     cdef void _choose(self) noexcept
     cdef void _learn_noise(self) noexcept
-    cdef void _fuse_gyro(self) noexcept
+    cdef void _fuse_pivot_rate(self, double dt) noexcept
+    cdef void _fuse(self, double yaw_rate, double variance) noexcept
     cdef void _compare(self) noexcept

@@ -11,7 +11,7 @@ from ._odometry import Odometry
 from ._outlier import Outlier
 
 if not cython.compiled:
-    from math import sqrt
+    from math import remainder, sqrt
 
     from ..kinematics._arrays import copy, export
 
@@ -23,7 +23,7 @@ class Estimator:
     twist, or without one the root of the misfit. ``noise`` is that of a pivot velocity. All in m/s.
     """
 
-    def __init__(self, composer: Composer, robust: bool) -> None:
+    def __init__(self, composer: Composer) -> None:
         self.odometry = Odometry()
         self.twist = [0.0] * 3
         self.gain = [0.0] * 3
@@ -32,7 +32,8 @@ class Estimator:
         self.valid, self.trusted, self.seen = padded([]), padded([]), padded([])
         self.samples, self.suspect = 0, -1
         self.variance = self.yaw_rate = self.yaw_variance = self.discord = self.noise = 0.0
-        self.configure(composer, robust)
+        self.pivot_yaw_rate = self.last_angle = self.smallest_singular_value = 0.0
+        self.configure(composer, True)
 
     def configure(self, composer: Composer, robust: bool) -> None:
         self.composer, self.geometry, self.robust = composer, composer.geometry, robust
@@ -71,8 +72,11 @@ class Estimator:
             self.twist[k] = self.composer.twist[k]
         self._learn_noise()
         self._compare()
+        self.smallest_singular_value = self.composer.svd.smallest
         if self.yaw_variance:
-            self._fuse_gyro()
+            self._fuse(self.yaw_rate, self.yaw_variance)
+        elif self.geometry.count == 1:
+            self._fuse_pivot_rate(dt)
         self.odometry.advance(self.twist, self.composer.covariance, dt)
         return self.twist[0], self.twist[1], self.twist[2]
 
@@ -94,9 +98,6 @@ class Estimator:
 
     def twist_covariance(self) -> Array:
         return export(self.composer.covariance, 3, 3)
-
-    def smallest_singular_value(self) -> float:
-        return self.composer.svd.smallest
 
     def _choose(self) -> None:
         for i in range(self.geometry.count):
@@ -131,10 +132,19 @@ class Estimator:
             square = self.residual[2 * self.suspect] ** 2 + self.residual[2 * self.suspect + 1] ** 2
         self.discord = sqrt(square)
 
-    def _fuse_gyro(self) -> None:
+    def _fuse_pivot_rate(self, dt: float) -> None:
+        """A lone drive's wheels miss the yaw rate: it is the castor's, less the pivot's."""
+        turned = remainder(self.angles[0] - self.last_angle, 6.283185307179586)
+        self.last_angle = self.angles[0]
+        castor = self.composer.measured[1] / self.geometry.offset[0] * self.geometry.enabled[0]
+        if dt:
+            self.pivot_yaw_rate += ((castor - self.pivot_yaw_rate) * dt - turned) / (dt + 0.02)
+        self._fuse(self.pivot_yaw_rate, 0.01)
+
+    def _fuse(self, yaw_rate: float, variance: float) -> None:
         """Kalman's update, which is least squares with the yaw rate as one more row."""
-        total = self.composer.covariance[8] + self.yaw_variance
-        surprise = self.yaw_rate - self.twist[2]
+        total = self.composer.covariance[8] + variance
+        surprise = yaw_rate - self.twist[2]
         for k in range(3):
             self.gain[k] = self.composer.covariance[6 + k] / total
             self.twist[k] += self.gain[k] * surprise

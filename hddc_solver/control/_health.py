@@ -39,7 +39,7 @@ class Health:
         self._publish()
 
     def configure(self, threshold: float, off: Collection[str]) -> None:
-        self.threshold, self._off = threshold, off
+        self.threshold, self._off = threshold or math.inf, off
         if not threshold:
             self._evidence.clear()
             self._blamed.clear()
@@ -104,7 +104,9 @@ class Health:
         self._evidence[drives] = _TO_PARDON
         if len(drives) == 2:
             first, second = (self._names[index] for index in drives)
-            self._blamed[drives] = f"{first} and {second} seem swapped: check joints and bus numbers"
+            self._blamed[drives] = (
+                f"{first} and {second} seem swapped: check joints and bus numbers"
+            )
         else:
             errors = self._estimator.geometry.convert("velocities", self._estimator.residuals())
             self._blamed[drives] = describe(

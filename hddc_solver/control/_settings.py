@@ -1,0 +1,47 @@
+"""A checked set of parameters, with the solvers that it describes."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+from ..description import Platform
+from ..errors import InputError, ParameterError
+from ..kinematics._assembly import make_composer, make_distributor, make_svd
+from ._parameters import coerced
+
+
+class Settings:
+    """Building one is the whole check, so a refused change leaves the old one untouched."""
+
+    def __init__(self, platform: Platform, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
+        self.values = values = MappingProxyType({**old, **coerced(new)})
+        _check_drives(platform, values["disabled_drives"])
+        for name in ("max_linear_deceleration", "max_angular_deceleration"):
+            if 0.0 < values[name] < 0.001:
+                raise ParameterError(f"{name} is {values[name]}, but must be 0 or at least 0.001")
+        inversion = self._pick("inverse", "damping", "damping_threshold", "iterations")
+        try:
+            self.composer = make_composer(
+                platform,
+                make_svd(*inversion),
+                *self._pick("twist_weight", "velocity_weight", "wheel_speed_noise"),
+            )
+            self.distributor = make_distributor(
+                platform,
+                make_svd(*inversion),
+                *self._pick("wrench_weight", "force_weight", "saturation", "priority"),
+            )
+        except InputError as error:
+            raise ParameterError(str(error)) from None
+
+    def _pick(self, *names: str) -> list[Any]:
+        return [self.values[name] for name in names]
+
+
+def _check_drives(platform: Platform, chosen: Any) -> None:
+    names = [drive.name for drive in platform.drives]
+    for name in chosen:
+        if name and name not in names:
+            raise ParameterError(
+                f"disabled_drives names {name!r}, but the drives are {', '.join(names)}"
+            )
