@@ -1,6 +1,6 @@
 """Start hddc_node and the MuJoCo plant. Takes the arguments of solver.launch.py."""
 
-from launch.actions import GroupAction, IncludeLaunchDescription, Shutdown
+from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node, SetParameter
 from launch_ros.substitutions import FindPackageShare
@@ -18,7 +18,6 @@ def generate_launch_description():
         namespace=LaunchConfiguration("namespace"),
         parameters=parameters(),
         output="screen",
-        on_exit=Shutdown(),
     )
     defaults = [SetParameter("platform", "robile4"), SetParameter("use_sim_time", True)]
     return LaunchDescription([GroupAction([*defaults, IncludeLaunchDescription(solver), plant])])
