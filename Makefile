@@ -15,8 +15,10 @@ PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py))
 # sourced installation, and the pytest plugins of ROS do not load in a recent pytest.
 # Without cached bytecode, each node that a test starts would compile NumPy and ROS anew.
 inside = env -u PYTHONDONTWRITEBYTECODE \
-	$(if $(filter $(SYSTEM),$1),AMENT_PREFIX_PATH="$(CURDIR)/$1:$$AMENT_PREFIX_PATH",$(UNSOURCE) \
+	$(if $(filter $(SYSTEM),$1),$(OVERLAY),$(UNSOURCE) \
 	AMENT_PREFIX_PATH="$(CURDIR)/$1") PATH="$(CURDIR)/$1/bin:$$PATH" PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+# The sourced `ros2 launch` runs on the system's Python, which must find this package too.
+OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPATH="$(CURDIR):$$PYTHONPATH"
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
