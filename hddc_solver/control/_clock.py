@@ -7,7 +7,7 @@ _MEMORY = 50  # cycles
 
 
 class Clock:
-    """``elapsed`` is the time since the last cycle: negative if time ran back, infinite at first."""
+    """``elapsed`` is since the last cycle: negative if time ran back, and infinite at first."""
 
     def __init__(self) -> None:
         self.now = -math.inf

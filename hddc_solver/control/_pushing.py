@@ -23,7 +23,7 @@ class Pusher:
         self.geometry = self.wheels.geometry
         self.speed_limit = settings["max_linear_velocity"]
         self.yaw_rate_limit = settings["max_angular_velocity"]
-        self.alignment_gain = settings["alignment_gain"]
+        self.alignment_gain: float = settings["alignment_gain"]
         self.search = self.distributor.saturation.search
         self.acceleration = [0.0] * 3
         self.pull, self.heading, self.extra = padded([]), padded([]), padded([])

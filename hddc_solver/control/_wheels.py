@@ -75,7 +75,7 @@ class Wheels:
         self.saturated = self.distributor.saturated
 
     def send_torques(self) -> None:
-        """The distributor's torques, but none past its limit or that speeds a wheel past its own."""
+        """The distributor's torques, cut to their limits. None drives a wheel past its speed."""
         for j in range(2 * self.geometry.count):
             limit, speed = self.geometry.max_torque[j], self.estimator.speeds[j]
             torque = max(-limit, min(limit, self.distributor.torques[j]))

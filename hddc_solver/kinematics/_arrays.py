@@ -16,7 +16,7 @@ if not cython.compiled:  # only compiled code calls these, and takes them from t
     start_numpy: Any = None
     copy_native: Any = None
     native_array: Any = None
-else:
+if cython.compiled:
     start_numpy()
 
 Array = NDArray[np.float64]

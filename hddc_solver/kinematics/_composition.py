@@ -45,9 +45,9 @@ class Composer:
         self.solve()
         variance = self.wheel_variance()
         freedom = 2 * self.geometry.active - self.svd.rank
-        if freedom > 2:  # one sample says little of the noise: Student's widening
-            variance *= (freedom + 1.0) / (freedom - 2.0)
-        self.scale_covariance(max(variance, self.least_variance))
+        if freedom:  # one sample says little of the noise: widen, so that 95 % regions hold
+            variance *= (freedom + 2.0) / freedom
+        self.scale_covariance(max(variance - self.least_variance, self.least_variance))
         return Composition(
             export(self.twist, 3, 0),
             export(self.covariance, 3, 3),

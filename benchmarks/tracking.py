@@ -1,0 +1,179 @@
+"""Twist tracking on the MuJoCo plant, beside the pivot-P law, from five random starts each.
+
+Usage: tracking.py [SCENARIO ...]    all of them by default
+       tracking.py --plot FILE       one reversal under each law
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import sys
+from dataclasses import dataclass, field, replace
+from multiprocessing import Pool
+
+import numpy as np
+from _table import report
+
+from hddc_solver import Controller, Drive, Platform, Solver, load_platform
+from hddc_solver.sim import COURSE, PivotP, Plant, drive_course
+
+STARTS = 5
+MODES = ("effort", "velocity")
+ROBILE = load_platform("robile4")
+SPINS = [
+    (1.5, (0, 0, 1)),
+    (2, (0, 0, -1)),
+    (2, (0.3, 0, 0.9)),
+    (2, (-0.3, 0, -0.9)),
+    (1, (0, 0, 0)),
+]
+ZIGZAG = [(1.5, (0, 0.7, 0)), (2, (0, -0.4, 0)), (2, (0.5, 0.5, 0)), (2.5, (-0.6, -0.5, 0.3))]
+
+
+def base(points, mass, **keys):
+    drives = tuple(Drive(f"drive{i}", x, y, **keys) for i, (x, y) in enumerate(points))
+    return Platform("base", drives, mass=mass)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    lead: tuple = (1, 1)  # the target in each mode: the baseline's RMS error over ours
+    true: Platform = ROBILE
+    stated: Platform | None = None
+    plant: dict = field(default_factory=dict)
+    loop: dict = field(default_factory=dict)
+
+
+SCENARIOS = {
+    "course": Scenario((12, 10)),
+    "3-drives": Scenario((8, 8), base([(0.3, 0), (-0.15, 0.26), (-0.15, -0.26)], 45)),
+    "5-drives": Scenario(
+        (8, 8), base([(0.4, 0.25), (0.4, -0.25), (-0.35, 0.3), (-0.35, -0.3), (0.05, 0)], 130)
+    ),
+    "6-drives": Scenario((8, 8), base([(x, y) for x in (0.5, 0, -0.5) for y in (0.3, -0.3)], 200)),
+    "spins": Scenario((8, 8), loop={"course": SPINS}),
+    "zigzag": Scenario((8, 8), loop={"course": ZIGZAG}),
+    "100Hz": Scenario(loop={"rate": 100}),
+    "200Hz": Scenario(loop={"rate": 200}),
+    "1000Hz": Scenario(loop={"rate": 1000}),
+    "half-mass": Scenario(stated=replace(ROBILE, mass=148, yaw_inertia=6.6)),
+    "twice-mass": Scenario(true=replace(ROBILE, mass=148, yaw_inertia=6.6), stated=ROBILE),
+    "no-mass": Scenario(
+        true=replace(ROBILE, mass=120, yaw_inertia=6),
+        stated=replace(ROBILE, mass=None, yaw_inertia=None),
+    ),
+    "delay-jitter": Scenario(loop={"delay": 2, "jitter": 0.3}),
+    "noise": Scenario(loop={"noise": (0.002, 0.05)}),
+    "friction": Scenario(plant={"joint_friction": 0.2}),
+    "robile2": Scenario(true=load_platform("robile2")),
+    "KD165": Scenario(
+        true=base([(x, y) for x in (0.45, -0.45) for y in (0.35, -0.35)], 350, model="KD165")
+    ),
+}
+FAULTS = ("frozen-encoder", "free-wheel")
+
+
+class Watched(Controller):
+    blamed = False
+
+    def step(self, *sample):
+        output = super().step(*sample)
+        self.blamed |= any(self.status().faults)
+        return output
+
+
+def start(platform, mode, seed, **options):
+    angles = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(platform.drives))
+    return Plant(platform, mode=mode or "velocity", pivot_angles=angles, **options)
+
+
+def track(name, mode, seed):
+    """One run; a mode of None is the baseline."""
+    each = SCENARIOS[name]
+    law = Watched(each.stated or each.true, mode=mode) if mode else PivotP(each.true)
+    log = drive_course(start(each.true, mode, seed, **each.plant), law, seed=seed, **each.loop)
+    return log.rms_error, log.peak_error, log.odometry_drift, getattr(law, "blamed", False)
+
+
+def estimate(fault, mode, seed):
+    """RMS error of our estimate and of plain least squares on the same readings, in m/s."""
+    plant, solver, plain = start(ROBILE, mode, seed), Solver(ROBILE), []
+    wheel = seed % 4, seed % 2
+    if fault == "free-wheel":
+        plant.lift_wheel(*wheel)
+
+    def sensors(t, angles, speeds):
+        if fault == "frozen-encoder":
+            speeds[wheel] = 0.0
+        plain.append(solver.compose(speeds, angles).twist)
+        return angles, speeds
+
+    log = drive_course(plant, Controller(ROBILE, mode=mode), course=COURSE[:3], sensors=sensors)
+    errors = np.array([log.estimated_twists, plain]) - log.true_twists
+    return np.sqrt((errors[..., :2] ** 2).sum(axis=2).mean(axis=1))
+
+
+def scenario_rows(name, pool):
+    runs = [(name, mode, seed) for mode in (None, *MODES) for seed in range(STARTS)]
+    baseline, *ours = np.reshape(pool.starmap(track, runs), (3, STARTS, 4))
+    line = (
+        f"{name:<15} pivot-P {1e3 * baseline[:, 0].mean():5.1f} / {1e3 * baseline[:, 1].max():3.0f}"
+    )
+    for mode, lead, results in zip(MODES, SCENARIOS[name].lead, ours, strict=True):
+        rms, peak, drift, blamed = results.T
+        line += f"   {mode} {1e3 * rms.mean():4.1f} / {1e3 * peak.max():3.0f}"
+        yield f"{name}, {mode}: lead", baseline[:, 0].mean() / rms.mean(), ">=", lead
+        if name == "course":
+            yield f"{name}, {mode}: worst peak, mm/s", 1e3 * peak.max(), "<=", 60
+            yield f"{name}, {mode}: odometry drift, %", 100 * drift.mean(), "<=", 0.2
+        if blamed.any() or name == "course":
+            yield f"{name}, {mode}: runs that blamed a drive", blamed.sum(), "<=", 0
+    print(line, flush=True)
+
+
+def fault_rows(fault, pool):
+    for mode in MODES[:1] if fault == "free-wheel" else MODES:  # a servo lets no wheel run free
+        runs = [(fault, mode, seed) for seed in range(STARTS)]
+        ours, plain = 1e3 * np.mean(pool.starmap(estimate, runs), axis=0)
+        print(f"{fault:<15} {mode}: estimate off by {ours:.1f}, least squares by {plain:.1f}")
+        yield f"{fault}, {mode}: share of least squares' error", ours / plain, "<=", 0.2
+
+
+def plot(path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 6), layout="constrained")
+    speed, error, angle = figure.subplots(3, sharex=True)
+    for mode, colour in ((None, "tab:red"), ("velocity", "tab:green"), ("effort", "tab:blue")):
+        law = Controller(ROBILE, mode=mode) if mode else PivotP(ROBILE)
+        log = drive_course(start(ROBILE, mode, 0), law, course=COURSE[:2])
+        shown = (log.times > 3.4) & (log.times < 5)
+        times, style = log.times[shown], {"color": colour, "label": mode or "pivot-P"}
+        speed.plot(times, log.true_twists[shown, 0], **style)
+        error.plot(times, 1e3 * log.errors[shown], **style)
+        turned = np.abs(log.pivot_angles[shown] - log.pivot_angles[shown][0])
+        angle.plot(times, np.degrees(turned), color=colour, linewidth=1)
+    speed.plot(times, log.commanded_twists[shown, 0], "k:", label="command")
+    speed.set(ylabel="vx, m/s", title="A reversal of the Robile 4")
+    speed.legend()
+    error.set(ylabel="error, mm/s")
+    angle.set(ylabel="castors turned, °", xlabel="time, s")
+    figure.savefig(path, dpi=90)
+
+
+def main(names):
+    if names[:1] == ["--plot"] and len(names) == 2:
+        return plot(names[1])
+    if not set(names) <= {*SCENARIOS, *FAULTS}:
+        return f"{__doc__}\nScenarios: {' '.join([*SCENARIOS, *FAULTS])}"
+    print("Error of the linear velocity in mm/s: mean RMS / worst peak")
+    rows = []
+    with Pool() as pool:
+        for name in names or [*SCENARIOS, *FAULTS]:
+            rows += (fault_rows if name in FAULTS else scenario_rows)(name, pool)
+    return report(rows)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main(sys.argv[1:]))

@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+from bases import base_at, rolling_speeds
+from ideal_rig import Rig, series
+from numpy.testing import assert_allclose
+from scipy.linalg import expm
+from scipy.stats import chi2
+
+from hddc_solver import InputError, Solver
+
+TWIST = np.array([0.4, -0.2, 0.6])
+
+
+def moving(*arguments, **keywords):
+    rig = Rig(*arguments, held=True, **keywords)
+    rig.twist = TWIST
+    rig.angles = np.array(
+        [np.angle(complex(0.4 - 0.6 * each.y, 0.6 * each.x - 0.2)) for each in rig.platform.drives]
+    )
+    return rig
+
+
+def with_wheel(drive, side, reading):
+    def sensors(angles, speeds):
+        speeds[drive, side] = reading(speeds[drive, side])
+        return angles, speeds
+
+    return sensors
+
+
+def noisy(random, noise, angle_noise=0.0):
+    return lambda angles, speeds: (random.normal(angles, angle_noise), random.normal(speeds, noise))
+
+
+@pytest.mark.parametrize("period", [0.002, 0.1, 1.0])
+def test_odometry_is_the_matrix_exponential(period):
+    rig = moving(period=period)
+    rig.run(0)
+    x, y, yaw = rig.run(7.0)[-1].pose
+    vx, vy, wz = TWIST
+    frame = expm(7.0 * np.array([[0, -wz, vx], [wz, 0, vy], [0, 0, 0]]))
+    assert_allclose((x, y, yaw), (*frame[:2, 2], np.arctan2(frame[1, 0], frame[0, 0])), atol=1e-10)
+    rig.controller.reset_odometry()
+    assert not rig.status.pose_covariance.any()
+    assert np.hypot(*rig.run(0)[-1].pose[:2]) < 0.5 * period
+
+
+@pytest.mark.parametrize("jump", [-1e3, 1e9])
+def test_odometry_goes_on_at_once_after_a_clock_jump(jump):
+    rig = moving()
+    before = rig.run(0.1)[-1].pose
+    rig.t += jump
+    assert (rig.run(0)[-1].pose == before).all()
+    assert rig.run(0.1)[-1].pose[2] == pytest.approx(before[2] + 0.06, rel=1e-3)
+
+
+def test_one_bad_sample_is_skipped_and_counted():
+    rig, twin = moving(), moving()
+    for each in (rig, twin):
+        each.run(0.1, wrench=(9, 0, 0))
+    rig.run(0, sensors=lambda angles, speeds: (angles * np.nan, speeds * np.inf))
+    twin.run(0)
+    output, expected = rig.run(0)[-1], twin.run(0)[-1]
+    assert_allclose(output.pose, expected.pose)
+    assert_allclose(output.wheel_commands, expected.wheel_commands)
+    assert (rig.status.skipped_samples, any(rig.status.faults)) == (1, False)
+
+
+@pytest.mark.parametrize("mode", ["effort", "velocity"])
+def test_a_silent_drive_is_dropped_and_returns(mode):
+    rig = moving(mode=mode)
+    rig.run(0.1, twist=TWIST)
+    output = rig.run(0.02, twist=TWIST, sensors=with_wheel(2, 0, lambda speed: np.nan))[-1]
+    assert [bool(fault) for fault in rig.status.faults] == [False, False, True, False]
+    assert output.wheel_commands.any(axis=1).tolist() == [True, True, False, True]
+    assert_allclose(output.twist, TWIST)
+    assert rig.run(0, twist=TWIST)[-1].wheel_commands.all()
+
+
+def test_with_too_few_drives_it_gives_zeros():
+    rig = moving("robile2")
+    rig.run(0.1, twist=TWIST)
+    output = rig.run(0.02, twist=TWIST, sensors=with_wheel(0, 0, lambda speed: np.nan))[-1]
+    assert (rig.status.state, output.wheel_commands.any()) == ("no_feedback", False)
+
+
+@pytest.mark.parametrize(
+    ("reading", "named"),
+    [
+        (lambda speed: 0.0, "right wheel is stuck"),
+        (lambda speed, rise=iter(np.arange(1, 9, 0.001)): 2 * speed * next(rise), "wheel slips"),
+    ],
+)
+@pytest.mark.parametrize("drive", range(4))
+def test_a_wrong_wheel_is_ignored_at_once_then_named_and_later_pardoned(drive, reading, named):
+    rig, sensors = moving(), with_wheel(drive, 1, reading)
+    rig.run(0.1)
+    outputs = rig.run(0.3, wrench=(20, 0, 0), sensors=sensors)
+    _, speeds = sensors(None, rolling_speeds(rig.platform, rig.angles, TWIST))
+    assert np.linalg.norm(Solver("robile4").compose(speeds, rig.angles).twist - TWIST) > 0.05
+    assert np.abs(series(outputs, "twist") - TWIST).max() < 1e-9
+    assert [named in fault for fault in rig.status.faults] == [i == drive for i in range(4)]
+    assert rig.status.residuals.argmax() == drive
+    assert not outputs[-1].wheel_commands[drive].any()
+    assert_allclose(outputs[-1].wrench, (20, 0, 0), atol=1e-9)
+    rig.run(1.1)
+    assert not any(rig.status.faults)
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)])
+def test_two_swapped_drives_are_named(pair):
+    order = np.arange(4)
+    order[list(pair)] = pair[::-1]
+    rig = moving(mode="velocity")
+    outputs = rig.run(1.0, twist=TWIST, sensors=lambda q, speeds: (q[order], speeds[order]))
+    assert ["swapped" in fault for fault in rig.status.faults] == [i in pair for i in range(4)]
+    assert_allclose(outputs[-1].twist, TWIST)
+
+
+def test_noise_blames_no_drive():
+    rig = moving()
+    for _ in range(20):
+        rig.run(0.1, sensors=noisy(np.random.default_rng(round(rig.t * 10)), 0.5, 0.01))
+        assert not any(rig.status.faults)
+
+
+@pytest.mark.parametrize(("noise", "angle_noise"), [(0.012, 0), (0.05, 0.001), (0.3, 0)])
+@pytest.mark.parametrize("preset", ["robile2", "robile4", "robile6"])
+def test_the_twist_covariance_holds_the_truth(preset, noise, angle_noise):
+    rig, inside = moving(preset), []
+    sensors = noisy(np.random.default_rng(2), noise, angle_noise)
+    for _ in range(1000):
+        error = rig.run(0, sensors=sensors)[-1].twist - TWIST
+        inside.append(error @ np.linalg.solve(rig.status.twist_covariance, error))
+    assert 0.90 <= np.mean(np.array(inside) < chi2.ppf(0.95, 3)) <= 0.99
+
+
+def test_the_pose_covariance_matches_the_spread_of_noisy_runs():
+    random, distances = np.random.default_rng(3), []
+    truth = moving(period=0.05).run(3.0)[-1].pose
+    for _ in range(100):
+        rig = moving(period=0.05)
+        error = rig.run(3.0, sensors=noisy(random, 0.1))[-1].pose - truth
+        distances.append(error @ np.linalg.solve(rig.status.pose_covariance, error))
+    assert np.mean(distances) == pytest.approx(3, rel=0.3)
+
+
+def test_a_gyro_counts_by_its_variance_and_expires():
+    rig = moving()
+    rig.run(0)
+    variance = rig.status.twist_covariance[2, 2]
+    rig.controller.measure_yaw_rate(rig.t, 0.8, variance)
+    assert rig.run(0)[-1].twist[2] == pytest.approx(0.7)
+    assert rig.status.twist_covariance[2, 2] == pytest.approx(variance / 2)
+    assert rig.run(0.11)[-1].twist[2] == pytest.approx(0.6)
+    with pytest.raises(InputError, match="nan"):
+        rig.controller.measure_yaw_rate(rig.t, np.nan)
+
+
+def test_a_lone_drive_reads_the_yaw_rate_off_its_pivot():
+    rig = Rig(base_at([(0.3, 0.1)]))
+    rig.twist = TWIST
+    for _ in range(500):
+        left, right = rolling_speeds(rig.platform, rig.angles, TWIST)[0]
+        rig.angles = rig.angles + rig.period * ((right - left) * 0.0525 / 0.08 - TWIST[2])
+        output = rig.run(0)[-1]
+    assert_allclose(output.twist, TWIST, atol=1e-3)
