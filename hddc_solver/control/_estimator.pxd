@@ -17,10 +17,10 @@ cdef class Estimator:
     cdef bint robust
     cdef int samples
     cdef readonly int suspect
-    cdef double variance, yaw_rate, yaw_variance, pivot_yaw_rate, last_angle
-    cdef readonly double discord, noise, smallest_singular_value
+    cdef double variance, jitter, yaw_rate, yaw_variance, pivot_yaw_rate, last_angle
+    cdef readonly double discord, smallest_singular_value
     cdef double[3] twist, gain
-    cdef double[128] angles, speeds, given_angles, given_speeds, valid, trusted, seen, residual
+    cdef double[128] angles, speeds, given_angles, given_speeds, valid, trusted, seen, fitted, residual
 
     @cython.locals(good=bint)
     cpdef int read(self, object pivot_angles, object wheel_speeds) except -1

@@ -20,7 +20,8 @@ class Estimator:
     """Composes the twist from the drives that are valid, trusted and no outlier.
 
     After :meth:`update`, ``suspect`` is the outlier or −1. ``discord`` is its distance from the
-    twist, or without one the root of the misfit. ``noise`` is that of a pivot velocity. All in m/s.
+    twist, or without one the root of the misfit, in m/s. ``jitter`` is the variance of a pivot
+    velocity, from how residuals change between samples: a lasting fault cannot hide in it.
     """
 
     def __init__(self, composer: Composer) -> None:
@@ -28,10 +29,10 @@ class Estimator:
         self.twist = [0.0] * 3
         self.gain = [0.0] * 3
         self.angles, self.speeds, self.residual = padded([]), padded([]), padded([])
-        self.given_angles, self.given_speeds = padded([]), padded([])
+        self.given_angles, self.given_speeds, self.fitted = padded([]), padded([]), padded([])
         self.valid, self.trusted, self.seen = padded([]), padded([]), padded([])
         self.samples, self.suspect = 0, -1
-        self.variance = self.yaw_rate = self.yaw_variance = self.discord = self.noise = 0.0
+        self.variance = self.yaw_rate = self.yaw_variance = self.discord = self.jitter = 0.0
         self.pivot_yaw_rate = self.last_angle = self.smallest_singular_value = 0.0
         self.configure(composer, True)
 
@@ -109,7 +110,8 @@ class Estimator:
         self.geometry.velocities_of(self.speeds, self.composer.measured)
         self.suspect, self.outlier.misfit = -1, 0.0
         if self.robust:
-            self.suspect = self.outlier.find(self.composer.measured, self.noise**2 + 1e-12)
+            least = sqrt(0.5 * self.composer.least_variance) * self.geometry.radius[0]
+            self.suspect = self.outlier.find(self.composer.measured, self.jitter + least**2 + 1e-12)
         if self.suspect >= 0:
             self.geometry.enabled[self.suspect] = 0.0
             self.geometry.active -= 1
@@ -120,13 +122,17 @@ class Estimator:
         self.samples = min(self.samples + 1, 100)
         self.variance += (sample - self.variance) / self.samples
         usual = max(self.variance, self.composer.least_variance)
-        self.noise = sqrt(0.5 * usual) * self.geometry.radius[0]
         self.composer.scale_covariance(sample if sample > 10.0 * usual else usual)
 
     def _compare(self) -> None:
-        self.geometry.velocities_of_twist(self.twist, self.residual)
+        self.geometry.velocities_of_twist(self.twist, self.fitted)
+        change = 0.0
         for j in range(2 * self.geometry.count):
-            self.residual[j] = (self.composer.measured[j] - self.residual[j]) * self.valid[j // 2]
+            residual = (self.composer.measured[j] - self.fitted[j]) * self.valid[j // 2]
+            change += (residual - self.residual[j]) ** 2 * self.geometry.enabled[j // 2]
+            self.residual[j] = residual
+        change = min(change / max(2 * self.geometry.active - 3, 1), 10.0 * self.jitter + 1e-6)
+        self.jitter += (change - self.jitter) / self.samples
         square = self.outlier.misfit
         if self.suspect >= 0:
             square = self.residual[2 * self.suspect] ** 2 + self.residual[2 * self.suspect + 1] ** 2

@@ -165,3 +165,12 @@ def test_a_lone_drive_reads_the_yaw_rate_off_its_pivot():
         rig.angles = rig.angles + rig.period * ((right - left) * 0.0525 / 0.08 - TWIST[2])
         output = rig.run(0)[-1]
     assert_allclose(output.twist, TWIST, atol=1e-3)
+
+
+def test_a_fault_that_grows_slowly_from_the_start_is_not_taken_for_noise():
+    rig = moving()
+    for speed in np.linspace(0, 1, 1000):
+        rig.twist = speed * TWIST
+        output = rig.run(0, sensors=with_wheel(1, 0, lambda speed: 0.0))[-1]
+    assert_allclose(output.twist, TWIST)
+    assert "dead encoder" in rig.status.faults[1]
