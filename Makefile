@@ -1,4 +1,4 @@
-# Each target sets up what it needs. ARGS goes to pytest or to `hddc demo`.
+# Each target sets up what it needs. ARGS goes to pytest, `hddc demo` or the benchmark.
 PYTHON ?= python3
 PYTHON_JAZZY ?= $$(requirements/find-python 3.12 || echo $(PYTHON))
 
@@ -22,7 +22,7 @@ OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPAT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo test test-jazzy lint environments clean always
+.PHONY: demo test test-jazzy lint bench environments clean always
 .SECONDARY:
 .SILENT:
 
@@ -38,6 +38,13 @@ test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2 .venv-jazzy/.share
 lint: .venv/.lint
 	$(call inside,.venv) ruff check .
 	$(call inside,.venv) mypy
+
+# The measurements of speed, or another script: make bench BENCH=tracking ARGS=course
+BENCH ?= speed node
+bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
+	missed=0; for name in $(BENCH); do \
+		$(call inside,$(VENV)) python benchmarks/$$name.py $(ARGS) || missed=1; \
+	done; exit $$missed
 
 # All set-up at once, for `make -j2`.
 environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) .venv/.lint
@@ -89,6 +96,10 @@ $(SYSTEM)/.ready: requirements/common.txt
 		echo "Building tf2_msgs for $(@D)"; \
 		$(call inside,$(@D)) test/tf2_msgs/install.sh $(@D) || { echo "Going on without /tf."; exit 0; }; \
 	fi; touch $@
+
+%/.bench: %/.ready requirements/bench.txt
+	$(install) -r requirements/bench.txt
+	touch $@
 
 .venv/.lint: .venv/.ready requirements/lint.txt
 	$(install) -r requirements/lint.txt
