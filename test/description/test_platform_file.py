@@ -132,7 +132,8 @@ def test_a_doubtful_value_is_read_with_a_note(load, drives, note):
 
 def test_the_presets_have_their_drives_and_admit_their_guesses():
     counts = {"robile1": 1, "robile2": 2, "robile6": 6}
-    assert set(preset_names()) == {*counts, "robile4", "kelo500", "freddy", "eddie", "ropod"}
+    others = {"robile4", "kelo500", "freddy", "eddie", "eddie_gazebo", "ropod"}
+    assert set(preset_names()) == {*counts, *others}
     for name in preset_names():
         platform = load_platform(name)
         assert (platform.name, len(platform.drives)) == (name, counts.get(name, 4))
