@@ -17,6 +17,7 @@ def generate_launch_description():
         name="hddc_sim",
         namespace=LaunchConfiguration("namespace"),
         parameters=parameters(),
+        remappings=[("wheel_commands", LaunchConfiguration("command_topic"))],
         output="screen",
     )
     defaults = [SetParameter("platform", "robile4"), SetParameter("use_sim_time", True)]

@@ -23,12 +23,16 @@ def generate_launch_description():
                 "namespace", default_value="", description="Of nodes and topics."
             ),
             DeclareLaunchArgument("use_sim_time", default_value="", description="true or false."),
+            DeclareLaunchArgument(
+                "command_topic", default_value="wheel_commands", description="For wheel commands."
+            ),
             LifecycleNode(
                 package="hddc_solver",
                 executable="hddc_node",
                 name="hddc_solver",
                 namespace=LaunchConfiguration("namespace"),
                 parameters=parameters(),
+                remappings=[("wheel_commands", LaunchConfiguration("command_topic"))],
                 output="screen",
             ),
         ]

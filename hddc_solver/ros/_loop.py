@@ -9,11 +9,12 @@ from sensor_msgs.msg import JointState
 
 from ..control import Controller
 from ..description import Platform
+from ..description._gazebo import wheel_topics
 from ..errors import InputError
 from ._inbox import Inbox
 from ._joints import Joints
 from ._managed import ManagedNode
-from ._timeline import Timeline, node_clock
+from ._timeline import Pacer, Timeline, node_clock
 from ._wheels import Wheels
 
 _WATCHDOG_PERIOD = 0.02  # s; also between the repeated zeros
@@ -50,7 +51,11 @@ class Loop:
         self.inbox = Inbox(node, controller)  # first, so that commands are read before states
         self.timeline = Timeline(node_clock(node), self._on_jump)
         self._joints = Joints(platform)
-        self._wheels = Wheels(node.entities, self._joints.signs)
+        topics = wheel_topics(platform) if node.settings["enable_wheel_topics"] else []
+        self._wheels = Wheels(node.entities, self._joints.signs, topics)
+        self._max_rate: float = node.settings["max_control_rate"]
+        self._brakes: bool = node.settings["brake_on_resume"]
+        self._interrupted = False
         self._disabled: Any = ()
         self.read_parameters()
         if self.open_loop:
@@ -64,6 +69,7 @@ class Loop:
         """Follow the Controller's parameters."""
         parameters = self.controller.parameters
         self._timeout: float = parameters["joint_state_timeout"]
+        self._cap = Pacer(max(self._max_rate, 2 / self._timeout)) if self._max_rate else None
         if parameters["disabled_drives"] != self._disabled:
             self._disabled = parameters["disabled_drives"]
             self._joints.require_all_but(self._disabled)
@@ -71,6 +77,7 @@ class Loop:
     def start(self) -> None:
         """Begin afresh: nothing from before counts."""
         self._forget()
+        self._interrupted = False
         self.timeline.restart()
         self._fed = time.monotonic()
 
@@ -95,7 +102,7 @@ class Loop:
     def _on_states(self, messages: list[Any]) -> None:
         if not self._node.active:
             return
-        answer_each = len(messages) <= _LONGEST_QUEUE and self.timeline.stamped
+        answer_each = len(messages) <= _LONGEST_QUEUE and self.timeline.stamped and not self._cap
         complete = False
         for message in messages:
             try:
@@ -111,7 +118,9 @@ class Loop:
         elapsed = self._advance(stamp)
         sample = self._joints.sample(elapsed if elapsed <= self._timeout else math.inf)
         self._without_speeds = self._without_speeds + 1 if sample is None else 0
-        if sample is not None and (elapsed or self.running):
+        if sample is None or not (elapsed or self.running):
+            return
+        if self._cap is None or self._cap.is_due(self.timeline.now):
             self._finish(self.controller.step(self._begin(), *sample), stamp)
 
     def _on_open_loop_timer(self) -> None:
@@ -128,6 +137,10 @@ class Loop:
         return elapsed
 
     def _begin(self) -> float:
+        if self._interrupted:  # a twist about to expire leads to braking, unless a command follows
+            self._interrupted = False
+            age = 0.999 * self.controller.parameters["cmd_vel_timeout"]
+            self.controller.command_twist(self.timeline.now - age, (0.0, 0.0, 0.0))
         self.inbox.deliver(self.timeline.now, after_pause=not self.running)
         self.running = True
         return self.timeline.now
@@ -149,11 +162,13 @@ class Loop:
             self.worst_gap = max(self.worst_gap, silence)
             self._node.warn("stop", f"Stopped after {silence:.2f} s. {self.describe_wait()}")
             self._forget()
+            self._interrupted = self._brakes
 
     def _on_jump(self, seconds: float) -> None:
         self._wheels.send_zeros()
         self.inbox.clear()
         self.controller.stop()
+        self._interrupted = self._brakes
         self._node.warn("jump", f"Time jumped by {seconds:+.3f} s, so old commands were dropped.")
 
     def _forget(self) -> None:

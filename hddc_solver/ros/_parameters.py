@@ -27,6 +27,27 @@ NODE_PARAMETERS = (
         minimum=0.0,
     ),
     Parameter(
+        "max_control_rate",
+        0.0,
+        "Cap on the cycles, which then take only the newest joint state; 0 is no cap. "
+        "Two cycles per joint_state_timeout are always allowed.",
+        "Hz",
+        minimum=0.0,
+        live=False,
+    ),
+    Parameter(
+        "brake_on_resume",
+        False,
+        "Brake when joint states resume or time jumps, where the base would otherwise coast.",
+        live=False,
+    ),
+    Parameter(
+        "enable_wheel_topics",
+        False,
+        "Also publish each wheel's command as a Float64, for Gazebo's bridge.",
+        live=False,
+    ),
+    Parameter(
         "enable_stamped_cmd_vel", False, "cmd_vel is a TwistStamped, not a Twist.", live=False
     ),
     Parameter(

@@ -8,7 +8,7 @@ from operator import mul
 from typing import Any
 
 from rclpy.duration import Duration
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64, Float64MultiArray
 
 from ._entities import Entities
 
@@ -18,13 +18,18 @@ _ACKNOWLEDGEMENT = Duration(nanoseconds=50_000_000)
 
 
 class Wheels:
-    """Publishes wheel commands as joint values. Whatever listens may hold the last one for ever."""
+    """Publishes wheel commands as joint values. Whatever listens may hold the last one for ever.
 
-    def __init__(self, entities: Entities, signs: Sequence[float]) -> None:
+    With ``topics``, each wheel's value also goes out alone.
+    """
+
+    def __init__(self, entities: Entities, signs: Sequence[float], topics: Sequence[str]) -> None:
         self._signs = signs
         self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
         self._message = Float64MultiArray()
         self._zeros = Float64MultiArray(data=[0.0] * len(signs))
+        self._singles = [entities.publisher(Float64, topic) for topic in topics]
+        self._single = Float64()
 
     def send(self, commands: Any) -> None:
         """Publish an ``(n, 2)`` array that is positive forward."""
@@ -32,15 +37,24 @@ class Wheels:
         if not math.isfinite(sum(values)):
             raise FloatingPointError(f"the wheel commands {values} are not finite")
         self._message.data = array("d", map(mul, values, self._signs))
-        self._publisher.publish(self._message)
+        self._publish(self._message)
 
     def send_zeros(self) -> None:
         """Publish one message of zeros."""
-        self._publisher.publish(self._zeros)
+        self._publish(self._zeros)
 
     def send_last_zeros(self) -> None:
         """Repeat the zeros and see them off: one could be lost, and the process may end next."""
         for _ in range(_LAST_ZEROS):
             self.send_zeros()
             time.sleep(_BETWEEN_ZEROS)
-        self._publisher.wait_for_all_acked(_ACKNOWLEDGEMENT)
+        for publisher in (self._publisher, *self._singles):
+            if not publisher.wait_for_all_acked(_ACKNOWLEDGEMENT):
+                break
+
+    def _publish(self, message: Any) -> None:
+        if self._singles:
+            for publisher, value in zip(self._singles, message.data, strict=True):
+                self._single.data = value
+                publisher.publish(self._single)
+        self._publisher.publish(message)
