@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ._arrays import Array, matrix, non_negative, vectors
+from ._arrays import Array, choice, columns, lengths, like, matrix, non_negative, vectors
+from ._cholesky import Cholesky
+from ._qr import Qr
 from ._svd import Svd
-from ._weights import Root, root_of
+from ._weights import Factor, Weight, root_of, unweighted
 
-_METHODS = {"svd": Svd}
+_METHODS: dict[str, type[Svd | Qr | Cholesky]] = {"svd": Svd, "qr": Qr, "cholesky": Cholesky}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +27,21 @@ class Solution:
         rank: the numerical rank of the weighted matrix. Below n, the metric chose among solutions.
         residual: ‖Ax − b‖ in the weight's norm; shape (k,) for k right-hand sides.
         singular_values: those of W^½ A Q^−½, largest first. Damping does not change them.
+            Only the method "svd" finds them; the others give None.
     """
 
     x: Array
     rank: int
     residual: float | Array
-    singular_values: Array
+    singular_values: Array | None
 
 
 def solve(
     a: ArrayLike,
     b: ArrayLike,
     *,
-    weight: ArrayLike | None = None,
-    metric: ArrayLike | None = None,
+    weight: Weight = None,
+    metric: Weight = None,
     reference: ArrayLike | None = None,
     damping: float = 0.0,
     method: str = "svd",
@@ -51,36 +53,35 @@ def solve(
         b: one right-hand side (m,), or several (m, k).
         weight: symmetric positive definite (m, m), or its diagonal; ‖v‖² is vᵀ W v. A larger entry
             makes that equation hold more closely. For measurements, use the inverse covariance.
+            `Root(R)` stands for RᵀR.
         metric: the same for x, (n, n) or (n,). A larger entry keeps that unknown nearer its
             reference.
         reference: (n,), or one per right-hand side (n, k); zero by default.
         damping: λ. If not zero, the least ‖Ax − b‖² + λ²‖x − reference‖² in those norms is found.
             Directions with singular values well below λ then stay at the reference.
-        method: "svd".
+        method: "svd"; "qr", which is faster and as accurate; or "cholesky", which is fastest, but
+            squares the condition number and takes one beyond about 1e6 for a loss of rank.
 
     Raises:
         InputError: for a wrong shape, a number that is not finite or an indefinite weight.
     """
-    if not isinstance(method, str) or method not in _METHODS:
-        raise InputError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
+    factorise = _METHODS[choice("method", method, _METHODS)]
     a = matrix("a", a)
     b = vectors("b", b, len(a))
     targets = b.reshape(len(a), -1)
-    start = _references(reference, a.shape[1], targets.shape[1])
+    start = columns("reference", reference, a.shape[1], targets.shape[1])
     plain, left, right = _unweighted(a, weight, metric)
-    factors = _METHODS[method](plain, non_negative("damping", damping))
+    factors = factorise(plain, non_negative("damping", damping))
     x = start + right.solve(factors.solve(left.times(targets - a @ start)))
-    residual = np.hypot.reduce(left.times(a @ x - targets), axis=0, initial=0.0)
-    if b.ndim == 1:
-        return Solution(x[:, 0], factors.rank, float(residual[0]), factors.singular_values)
-    return Solution(x, factors.rank, residual, factors.singular_values)
+    residual = lengths(left.times(a @ x - targets))
+    return Solution(like(b, x), factors.rank, like(b, residual), factors.singular_values)
 
 
 def pinv(
     a: ArrayLike,
     *,
-    weight: ArrayLike | None = None,
-    metric: ArrayLike | None = None,
+    weight: Weight = None,
+    metric: Weight = None,
     damping: float = 0.0,
 ) -> Array:
     """The (n, m) matrix A† for which `solve` gives x = reference + A† (b − A reference)."""
@@ -92,8 +93,8 @@ def pinv(
 def nullspace_projector(
     a: ArrayLike,
     *,
-    weight: ArrayLike | None = None,
-    metric: ArrayLike | None = None,
+    weight: Weight = None,
+    metric: Weight = None,
     damping: float = 0.0,
 ) -> Array:
     """The (n, n) matrix N = I − A†A, for which `solve` gives x = A†b + N reference.
@@ -107,23 +108,7 @@ def nullspace_projector(
     return np.eye(len(seen)) - right.solve(seen) @ right.transposed().times(svd.row_space).T
 
 
-def _unweighted(
-    a: Array, weight: ArrayLike | None, metric: ArrayLike | None
-) -> tuple[Array, Root, Root]:
+def _unweighted(a: Array, weight: Weight, metric: Weight) -> tuple[Array, Factor, Factor]:
     """The matrix R A S⁻¹, and the roots R of the weight and S of the metric."""
     left, right = root_of("weight", weight, a.shape[0]), root_of("metric", metric, a.shape[1])
-    with np.errstate(over="ignore", invalid="ignore"):
-        plain = right.transposed().solve(left.times(a).T).T
-    if not np.isfinite(plain).all():
-        raise InputError("a overflows under this weight and metric: scale them nearer to 1")
-    return plain, left, right
-
-
-def _references(reference: ArrayLike | None, rows: int, count: int) -> Array:
-    """The reference as one column for all right-hand sides, or one for each."""
-    if reference is None:
-        return np.zeros((rows, 1))
-    columns = vectors("reference", reference, rows).reshape(rows, -1)
-    if columns.shape[1] not in (1, count):
-        raise InputError(f"reference has {columns.shape[1]} columns, but b has {count}")
-    return columns
+    return unweighted(a, left, right), left, right

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Array
+from ._arrays import EPS, Array
 
 
 class Svd:
@@ -11,7 +11,7 @@ class Svd:
     def __init__(self, a: Array, damping: float) -> None:
         u, sigma, vt = np.linalg.svd(a, full_matrices=False)
         self.singular_values: Array = sigma
-        self.rank = int(np.count_nonzero(sigma > max(a.shape) * np.finfo(float).eps * sigma[0]))
+        self.rank = int(np.count_nonzero(sigma > max(a.shape) * EPS * sigma[0]))
         self.range: Array = u[:, : self.rank]
         self.row_space: Array = vt[: self.rank].T
         length = np.hypot(sigma[: self.rank], damping)

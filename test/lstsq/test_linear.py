@@ -42,20 +42,55 @@ def p(request, kind):
     return Problem(request.param, kind)
 
 
+@pytest.fixture(params=["svd", "qr", "cholesky"])
+def method(request):
+    return request.param
+
+
 def close(actual, desired):
     assert_allclose(actual, desired, rtol=1e-9, atol=1e-9)
 
 
-def test_no_step_lowers_the_residual_and_no_null_step_nears_the_reference(p):
-    x = p.solve().x
+def test_no_step_lowers_the_residual_and_no_null_step_nears_the_reference(p, method):
+    result = p.solve(method=method)
+    x = result.x
+    assert result.rank == p.rank
     close(p.a.T @ p.w @ (p.a @ x - p.b), 0)
     close(scipy.linalg.null_space(p.a).T @ p.q @ (x - p.reference), 0)
 
 
-def test_damping_solves_the_regularised_normal_equations(p):
+def test_damping_solves_the_regularised_normal_equations(p, method):
     hessian = p.a.T @ p.w @ p.a + 0.3**2 * p.q
     gradient = p.a.T @ p.w @ p.b + 0.3**2 * p.q @ p.reference
-    close(p.solve(damping=0.3).x, np.linalg.solve(hessian, gradient))
+    close(p.solve(damping=0.3, method=method).x, np.linalg.solve(hessian, gradient))
+
+
+def test_every_method_finds_the_rank_and_the_solution_of_scipy(method):
+    rng = np.random.default_rng(1)
+    for _ in range(300):
+        m, n = rng.integers(1, 12, 2)
+        rank = rng.integers(1, min(m, n) + 1)
+        a, b = rng.normal(size=(m, rank)) @ rng.normal(size=(rank, n)), rng.normal(size=(m, 2))
+        expected = scipy.linalg.lstsq(a, b, cond=1e-12)[0]
+        result = lstsq.solve(a, b, method=method)
+        assert result.rank == rank
+        assert_allclose(result.x, expected, atol=1e-6 * np.abs(expected).max())
+
+
+def test_any_root_serves_for_its_weight(p, method):
+    def root(weight):
+        turn = np.linalg.qr(p.rng.normal(size=(len(weight),) * 2))[0]
+        factor = -np.sqrt(weight) if weight.ndim == 1 else turn @ np.linalg.cholesky(weight).T
+        return lstsq.Root(factor)
+
+    roots = {name: root(weight) for name, weight in p.options.items()}
+    close(lstsq.solve(p.a, p.b, reference=p.reference, method=method, **roots).x, p.solve().x)
+    close(lstsq.pinv(p.a, **roots), lstsq.pinv(p.a, **p.options))
+
+
+def test_cholesky_does_not_take_units_for_a_loss_of_rank():
+    a = np.random.default_rng(0).normal(size=(9, 3)) * [1e-5, 1, 1e5]
+    assert_allclose(lstsq.solve(a, a @ [1e5, 1, 1e-5], method="cholesky").x, [1e5, 1, 1e-5])
 
 
 def test_the_result_reports_rank_residual_and_singular_values(p):
@@ -101,14 +136,15 @@ def test_several_right_hand_sides_are_solved_each_on_its_own(p, shared_reference
         close(together.residual[k], alone.residual)
 
 
-def test_an_ill_conditioned_fit_keeps_the_digits_that_normal_equations_lose():
+@pytest.mark.parametrize("method", ["svd", "qr"])
+def test_an_ill_conditioned_fit_keeps_the_digits_that_normal_equations_lose(method):
     a = np.vander(np.linspace(0, 1, 40), 12)  # condition number 1e8
-    assert_allclose(lstsq.solve(a, a.sum(axis=1)).x, 1, atol=1e-6)
+    assert_allclose(lstsq.solve(a, a.sum(axis=1), method=method).x, 1, atol=1e-6)
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e200])
-def test_the_scale_of_the_problem_does_not_matter(scale):
-    result = lstsq.solve([[scale], [scale]], (scale, 3 * scale))
+def test_the_scale_of_the_problem_does_not_matter(scale, method):
+    result = lstsq.solve([[scale], [scale]], (scale, 3 * scale), method=method)
     close(result.x, [2])
     close(result.residual / scale, np.sqrt(2))
 
@@ -131,8 +167,11 @@ def test_the_scale_of_the_problem_does_not_matter(scale):
         ({"weight": [[1, 2], [2, 1]]}, "eigenvalue -1"),
         ({"metric": [[1, 1], [1, 1]]}, "metric must be positive definite"),
         ({"metric": [[1, 0.5], [0, 1]]}, "symmetric"),
+        ({"weight": lstsq.Root([[1, 2], [2, 4]])}, "root is singular"),
+        ({"metric": lstsq.Root([1, 0])}, "root is singular"),
+        ({"metric": lstsq.Root([1])}, "metric must have shape"),
         ({"reference": [1]}, "reference must have shape"),
-        ({"reference": np.eye(2)}, "2 columns, but b has 1"),
+        ({"reference": np.eye(2)}, "2 columns for 1 right-hand side"),
         ({"damping": -1}, "zero or more"),
         ({"damping": [1, 1]}, "one number"),
         ({"damping": np.nan}, "finite"),
