@@ -104,13 +104,14 @@ setup(
     install_requires=["numpy>=1.26", "scipy>=1.11", "PyYAML>=6.0", "Cython>=3.0"],
     extras_require={
         "sim": ["mujoco>=3.2", "matplotlib>=3.6"],
-        "kelo": ["pysoem>=1.1"],
+        "kelo": ["pysoem>=1.1.13"],
         "calibrate": ["rosbags>=0.10"],
         "test": ["pytest"],
     },
     entry_points={
         "console_scripts": [
             "hddc = hddc_solver.cli:main",
+            "hddc_driver = hddc_solver.ros._driver:main",
             "hddc_node = hddc_solver.ros._node:main",
             "hddc_sim = hddc_solver.ros._sim_node:main",
         ]

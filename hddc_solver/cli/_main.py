@@ -21,7 +21,9 @@ from ..errors import HddcError
 COMMANDS = {
     "check": "show what a platform file says, and what the base can do",
     "solve": "turn a wrench into pivot forces and wheel torques",
+    "scan": "list the slaves on the EtherCAT bus and read the drives, enabling no motor",
     "demo": "drive a simulated base along a course, and plot how well it went",
+    "urdf": "write a robot model, for RViz, Gazebo or ros2_control",
 }
 
 

@@ -12,10 +12,27 @@ from ._values import FieldError, shown, suggestion
 T = TypeVar("T")
 
 DRIVE_KEYS = tuple(field.name for field in fields(Drive))
-PLATFORM_KEYS = ("name", "mass", "yaw_inertia", "interface", "limits", "drive_defaults", "drives")
+PLATFORM_KEYS = (
+    "name",
+    "mass",
+    "yaw_inertia",
+    "interface",
+    "limits",
+    "board_commands",
+    "drive_defaults",
+    "drives",
+)
 _RATINGS = ("max_torque", "max_speed", "torque_constant")
 _FAR = 5.0  # m from the origin
-_MAY_BE_EMPTY = ("mass", "yaw_inertia", "interface", "limits", "ethercat_number", *JOINTS)
+_MAY_BE_EMPTY = (
+    "mass",
+    "yaw_inertia",
+    "interface",
+    "limits",
+    "board_commands",
+    "ethercat_number",
+    *JOINTS,
+)
 
 
 def build(settings: Entry, default_name: str, notes: Sequence[str] = ()) -> Platform:

@@ -16,6 +16,8 @@ def dump_platform(platform: Platform) -> str:
     )
     if platform.limits:
         lines += ["limits:", *(f"  {line}" for line in _lines(dict(platform.limits)))]
+    if commands := platform.board_commands:
+        lines += ["board_commands:", *(f"  {key}: {each:#x}" for key, each in commands.items())]
     lines.append("drives:")
     for drive in platform.drives:
         first, *rest = _lines(asdict(drive))

@@ -50,6 +50,8 @@ LIMITS = {
     "max_angular_deceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
 }
 
+_COMMAND = Quantity(0, 0xFFFFFFFF, whole=True)
+
 _FROM_MODEL: Any = None
 
 
@@ -101,6 +103,7 @@ class Platform:
 
     ``limits`` holds defaults for the Controller's ``max_*``. ``notes`` says what the reader left
     out or assumed, for showing to the user; it takes no part in comparisons.
+    ``board_commands`` maps bus numbers of power boards to the command word that each is sent.
     """
 
     name: str
@@ -110,6 +113,7 @@ class Platform:
     interface: str | None = None
     limits: Mapping[str, float] = field(default_factory=dict, hash=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    board_commands: Mapping[int, int] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -121,6 +125,7 @@ class Platform:
         if self.interface is not None:
             values["interface"] = check_text(("interface",), self.interface)
         values["limits"] = _limits(self.limits)
+        values["board_commands"] = _board_commands(self.board_commands, self.drives)
 
 
 def _model(value: Any) -> str:
@@ -181,3 +186,18 @@ def _limits(value: Any) -> dict[str, float]:
         if key not in LIMITS:
             raise FieldError(("limits", str(key)), f"is no limit. {suggestion(str(key), LIMITS)}")
     return {key: LIMITS[key].check(("limits", key), value[key]) for key in LIMITS if key in value}
+
+
+def _board_commands(value: Any, drives: tuple[Drive, ...]) -> dict[int, int]:
+    if not isinstance(value, Mapping):
+        problem = f"is {shown(value)}, but must map bus numbers to commands, as in {{1: 0x20}}."
+        raise FieldError(("board_commands",), problem)
+    owners = {drive.ethercat_number: f"the drive {drive.name}" for drive in drives}
+    commands = {}
+    for key, command in value.items():
+        path = ("board_commands", str(key))
+        number = int(DRIVE_NUMBERS["ethercat_number"].check(path, key))
+        if number in owners:
+            raise FieldError(path, f"has the bus number of {owners[number]}. Give the board's own.")
+        owners[number], commands[number] = "another entry", int(_COMMAND.check(path, command))
+    return commands

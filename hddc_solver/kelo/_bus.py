@@ -1,0 +1,205 @@
+"""The EtherCAT master: start-up, one frame a cycle, and bringing slaves back.
+
+What this relies on, as read in pysoem 1.1.13 and the SOEM inside it:
+
+- A lost frame raises nothing. The working counter is then -1, and the old inputs stay in place,
+  as do those of a slave that a frame has missed. So only a drive's own clock shows fresh inputs.
+- An answer overwrites the outputs too, and ``slave.output`` copies without checking the length.
+- The process image has 4096 bytes, and mapping does not check that they suffice.
+- Time-outs are in µs, and those inside SOEM are global. Each wait may overrun by a kernel tick.
+- Calls hold the GIL, and most cannot release it. So one thread does all, and no wait is long.
+- A failed ``open`` leaves its socket open, and a second ``close`` would close someone else's.
+"""
+
+import math
+import sys
+import time
+from collections import Counter
+from collections.abc import Collection, Mapping
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from ..errors import HddcError
+from ._interface import claimed, unprivileged
+from ._slaves import Slave
+
+_INIT, _SAFE_OP, _OP = 0x01, 0x04, 0x08
+_ERROR = _ACKNOWLEDGE = 0x10
+_IMAGE_SIZE = 4096
+_START_TIMEOUT = 5.0  # s for a change of state
+_START_FRAME_TIMEOUT = 0.1  # s; nothing moves yet
+_POLL_PERIOD = 0.05  # s
+_MOST_SETUPS = 3  # of one slave, for one drop-out
+
+
+class Bus:
+    """The slaves on an interface, mapped and with zero outputs. Close it after use.
+
+    ``frame_timeout`` is the wait for a frame, in s.
+    """
+
+    def __init__(self, interface: str, frame_timeout: float) -> None:
+        self._soem, self.interface, self._frame_timeout = _pysoem(), interface, frame_timeout
+        self.lost_frames = self.short_frames = 0
+        self._counter, self._next_poll = 0, -math.inf
+        self._setups: Counter[int] = Counter()
+        with ExitStack() as undo:
+            undo.enter_context(claimed(interface))
+            self._master = self._soem.Master()
+            undo.callback(self._master.close)
+            try:
+                self._master.open(interface)
+            except ConnectionError:
+                raise unprivileged(interface) from None
+            undo.callback(self._request, self._master, _INIT)
+            self.slaves = self._enumerate()
+            self._undo = undo.pop_all()
+        self._zeros = [bytes(slave.sizes[1]) for slave in self.slaves]
+        self._known = {s.number: self._ports[s.number - 1] for s in self.slaves if not s.doubt}
+
+    def close(self) -> None:
+        """Put the slaves in INIT, where they act on no outputs, and free the interface."""
+        self._undo.close()
+
+    def start(self) -> None:
+        """Take the known slaves to OP, with zero outputs. The others stay below it."""
+        deadline = time.monotonic() + _START_TIMEOUT
+        while waiting := [number for number in self._known if not self.is_operational(number)]:
+            if time.monotonic() > deadline:
+                raise HddcError(
+                    "; ".join(f"{self.slaves[n - 1]} {self.describe_state(n)}" for n in waiting)
+                    + ". Check the cables, and switch the base off and on."
+                )
+            self.exchange({})
+            self.tend(time.monotonic())
+            time.sleep(0.002)
+        self._set_timeouts(max(self._frame_timeout, 0.002), _START_TIMEOUT)
+        self.lost_frames = self.short_frames = 0
+
+    def exchange(self, outputs: Mapping[int, bytes]) -> None:
+        """Send these outputs, by bus number, and zeros to all other slaves. Wait for the inputs."""
+        for number, (port, zeros) in enumerate(zip(self._ports, self._zeros, strict=True), 1):
+            data = outputs.get(number, zeros)
+            if len(data) != len(zeros):
+                raise ValueError(f"slave {number} takes {len(zeros)} bytes, not {len(data)}")
+            if data:
+                port.output = data
+        self._master.send_processdata()
+        counter = self._master.receive_processdata(_microseconds(self._frame_timeout))
+        self.answered = counter > 0
+        if counter < 0:
+            self.lost_frames += 1
+            return
+        self.short_frames += counter != self._master.expected_wkc
+        if counter != self._counter:
+            self._counter, self._next_poll = counter, -math.inf
+
+    def inputs(self, number: int) -> bytes:
+        """The last inputs that came from a slave, however long ago."""
+        return bytes(self._ports[number - 1].input)
+
+    def is_operational(self, number: int) -> bool:
+        """Whether the slave was in OP when it last told its state."""
+        return self._states[number - 1] == _OP
+
+    def describe_state(self, number: int) -> str:
+        """Why a slave is not operational."""
+        code = self._ports[number - 1].al_status
+        cause = f": {self._soem.al_status_code_to_string(code)}" if code else ""
+        return f"is in EtherCAT state {self._states[number - 1]:#04x}, not in OP{cause}"
+
+    def tend(self, now: float, given_up: Collection[int] = ()) -> list[int]:
+        """Now and then, read the states and move each slave a step towards OP, without waiting.
+
+        Returns the slaves that have restarted, and so need :meth:`set_up`.
+        """
+        if now < self._next_poll or not self.answered:
+            return []
+        self._next_poll = now + _POLL_PERIOD
+        self._master.read_state()
+        restarted = []
+        for number, port in self._known.items():
+            state = port.state  # 0 if the slave is away, but also if the question was lost
+            self._states[number - 1] = state or self._states[number - 1]
+            if state == _OP:
+                self._setups.pop(number, None)
+            elif number in given_up:
+                continue
+            elif state in (_SAFE_OP, _SAFE_OP | _ERROR):
+                self._request(port, _OP if state == _SAFE_OP else _SAFE_OP | _ACKNOWLEDGE)
+            elif self._setups[number] < _MOST_SETUPS and (state or self._is_back(port)):
+                restarted.append(number)
+        return restarted
+
+    def set_up(self, number: int, patience: float) -> None:
+        """Configure a restarted slave. No frames go out meanwhile, for up to ``patience`` s."""
+        self._setups[number] += 1
+        self._states[number - 1] = _INIT
+        self._soem.settings.timeouts.state = _microseconds(patience / 3)  # it has three steps
+        self._ports[number - 1].reconfig(_microseconds(self._frame_timeout))
+
+    def retry(self) -> None:
+        """Allow again the set-ups that have run out."""
+        self._setups.clear()
+
+    def _is_back(self, port: Any) -> bool:
+        """Whether a slave that does not answer has restarted, and now has its address again.
+
+        SOEM finds it by position, and cannot tell two drives apart. Positions shift while any
+        slave is away, so first the last position must be filled.
+        """
+        timeout = _microseconds(self._frame_timeout)
+        if self._ports[-1].recover(timeout) <= 0 or port.recover(timeout) <= 0:
+            return False
+        return 0 < int(port.state_check(_INIT, 0)) < _SAFE_OP
+
+    def _enumerate(self) -> list[Slave]:
+        self._set_timeouts(max(self._frame_timeout, _START_FRAME_TIMEOUT), _START_TIMEOUT)
+        if self._master.config_init() <= 0:
+            raise HddcError(
+                f"No EtherCAT slave answers on {self.interface}. Check that the base is on, and "
+                "that this port leads straight to the bus's input, with no switch between."
+            )
+        self._ports: list[Any] = self._master.slaves
+        self._states, self.answered = [_INIT] * len(self._ports), False
+        with suppress(self._soem.ConfigMapError):  # raised once all is mapped; sizes are checked
+            self._master.config_map()
+        slaves = [_identify(number, port) for number, port in enumerate(self._ports, 1)]
+        if (size := sum(sum(slave.sizes) for slave in slaves)) > _IMAGE_SIZE:
+            raise HddcError(
+                f"The slaves on {self.interface} have {size} bytes of process data, but pysoem "
+                f"holds {_IMAGE_SIZE}, which is 19 drives. Take slaves off the bus."
+            )
+        return slaves
+
+    def _set_timeouts(self, frame: float, state: float) -> None:
+        timeouts = self._soem.settings.timeouts
+        timeouts.ret, timeouts.state = _microseconds(frame), _microseconds(state)
+        timeouts.safe = timeouts.eeprom = _microseconds(max(3 * frame, 0.02))
+
+    @staticmethod
+    def _request(target: Any, state: int) -> None:
+        target.state = state
+        target.write_state()
+
+
+def _identify(number: int, port: Any) -> Slave:
+    try:
+        name = port.name if port.name.isprintable() else "?"
+    except UnicodeDecodeError:
+        name = "?"
+    return Slave(number, name, port.man, port.id, (len(port.input), len(port.output)))
+
+
+def _microseconds(seconds: float) -> int:
+    return round(seconds * 1e6)
+
+
+def _pysoem() -> Any:
+    try:
+        import pysoem
+    except ImportError:
+        raise HddcError(
+            f"EtherCAT needs pysoem. Run: {sys.executable} -m pip install 'pysoem>=1.1.13'"
+        ) from None
+    return pysoem

@@ -1,0 +1,21 @@
+"""The settings of a base on a bus. ``hddc_driver`` declares the same ones."""
+
+from dataclasses import replace
+
+from ..control import PARAMETERS as _OF_CONTROLLER
+from ..control import Parameter
+
+_OWN = (
+    Parameter("passive", False, "Only read: enable no motor, and send no board a command."),
+    Parameter("max_current", 10.0, "Per motor; max_torque may limit it further.", "A", 0.1, 20.0),
+    Parameter("brake_current", 3.0, "Per motor, to brake and to hold.", "A", 0.1, 20.0),
+    Parameter("brake_on_zeros", True, "In effort mode, a command of all zeros brakes."),
+    Parameter("command_timeout", 0.1, "Age of a command at which the wheels brake.", "s", 0.01, 60),
+    Parameter("frame_timeout", 0.001, "Wait for a frame's return.", "s", 0.0001, 10.0),
+    Parameter("bus_timeout", 0.1, "Silence after which a drive has dropped out.", "s", 0.01, 60.0),
+    Parameter("recovery_timeout", 3.0, "Time for a drive to get well again.", "s", 0.0, 600.0),
+    Parameter("max_recoveries", 3, "Of one drive within a minute.", "", 0, 100),
+    Parameter("stop_timeout", 3.0, "Longest braking before the motors are disabled.", "s", 0, 60),
+)
+_SHARED = [each for each in _OF_CONTROLLER if each.name in ("mode", "disabled_drives")]
+PARAMETERS = tuple(replace(each, live=False) for each in (*_SHARED, *_OWN))

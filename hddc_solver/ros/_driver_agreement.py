@@ -1,0 +1,37 @@
+"""The parameters on which ``hddc_node`` and ``hddc_driver`` must agree."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import ParameterError
+
+
+def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:
+    """The one value that a launch argument and a file give a parameter, or nothing if neither does.
+
+    Two values are refused, not ranked: which one ROS prefers depends on the order of the file's
+    sections, and can differ from node to node.
+    """
+    try:
+        document = yaml.compose(Path(params_file).read_bytes(), yaml.SafeLoader)
+    except (OSError, yaml.YAMLError) as error:
+        raise ParameterError(f"The parameter file {params_file} cannot be read: {error}") from None
+    places = {argument: "the launch argument"} if argument else {}
+    for value in _values(document, name):
+        places.setdefault(str(value.value), f"{params_file}:{value.start_mark.line + 1}")
+    if len(places) > 1:
+        claims = ", but ".join(f"{value} in {place}" for value, place in places.items())
+        raise ParameterError(f"{name} is {claims}. The node and the driver must agree: keep one.")
+    return {name: next(iter(places))} if places else {}
+
+
+def _values(node: Any, name: str, in_parameters: bool = False) -> Iterator[Any]:
+    """Every value of the parameter, in whichever section. Repeated keys count, as in ROS."""
+    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+        if not in_parameters:
+            yield from _values(value, name, key.value == "ros__parameters")
+        elif key.value == name:
+            yield value
