@@ -1,0 +1,63 @@
+"""The frames, against a capture of a real base and against the protocol's byte offsets."""
+
+import json
+import struct
+
+import numpy as np
+import pytest
+
+from hddc_solver.kelo._frames import INPUT_SIZE, decode, torque_outputs, velocity_outputs
+from hddc_solver.kelo._slaves import Slave
+
+
+def packets(capture):
+    at = 0
+    while at < len(capture):
+        kind, size = struct.unpack_from("<2I", capture, at)
+        if kind == 6:  # an enhanced packet block
+            yield capture[at + 28 : at + 28 + struct.unpack_from("<I", capture, at + 20)[0]]
+        at += size
+
+
+@pytest.fixture(scope="module")
+def freddy(reference_data):
+    """The readings of each drive, by bus number, from the frames that passed all five slaves."""
+    slaves = json.loads((reference_data / "freddy_bus.json").read_text())["Slaves"]
+    frames = packets((reference_data / "freddy.pcapng").read_bytes())
+    images = [frame[26:] for frame in frames if frame[26 + 964 :][:2] == b"\x0f\x00"]
+    return {
+        each["Slave ID"]: [
+            decode(image[each["TX start offset"] :][:INPUT_SIZE]) for image in images
+        ]
+        for each in slaves
+        if Slave(1, "", each["EEP Man"], each["EEP ID"], (172, 36)).role == "drive"
+    }
+
+
+def test_the_capture_shows_four_drives_at_rest_with_their_known_values(freddy):
+    assert {number: len(each) for number, each in freddy.items()} == dict.fromkeys(
+        (2, 6, 10, 11), 825
+    )
+    pivots = np.array([[reading.pivot_angle for reading in each] for each in freddy.values()])
+    assert np.sort(pivots.mean(axis=1)) == pytest.approx([1.218, 2.313, 2.526, 3.267], abs=1e-3)
+    readings = [reading for each in freddy.values() for reading in each]
+    assert {reading.describe() for reading in readings} == {"safety stop (56/2051)"}
+    voltages = [reading.voltage for reading in readings]
+    assert (min(voltages), max(voltages)) == pytest.approx((25.3, 26.2), abs=0.05)
+    assert 0.005 < np.abs([reading.speeds for reading in readings]).max() < 0.02
+    assert 0.2 < np.abs([reading.currents for reading in readings]).max() < 0.5
+
+
+def test_a_real_drive_s_clock_moves_on_with_every_frame(freddy):
+    for readings in freddy.values():
+        assert np.diff([reading.time for reading in readings]).min() > 0
+
+
+def test_motor_1_is_the_right_wheel_and_counts_backwards():
+    inputs = bytearray(172)
+    for offset, value in {20: 1, 24: 2, 32: 3, 68: 4, 72: 5, 80: 6, 116: 7, 120: 8}.items():
+        struct.pack_into("<f", inputs, offset, value)
+    assert decode(bytes(inputs))[2:7] == ((4, -1), (5, -2), (6, -3), 7, 8)
+    layout = struct.Struct("<2H6fQ")
+    assert layout.unpack(torque_outputs((1, 2), 35)) == (0x3, 0, -2, 1, 35, -35, 35, -35, 0)
+    assert layout.unpack(velocity_outputs((1, 2), 5)) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
