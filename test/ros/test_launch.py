@@ -9,6 +9,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from node_rig import twist
 from rcl_interfaces.srv import GetParameters
+from std_msgs.msg import Float64MultiArray
 
 pytest.importorskip("launch_ros", reason="launch_ros needs a ROS installation")
 
@@ -65,3 +66,20 @@ def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, text):
     )
     assert truths[-1].pose.pose.position.y == pytest.approx(0, abs=0.1)
     assert ("freddy: 4 drives" if "freddy" in text else "robile4: 4 drives") in process.log
+
+
+def test_wheel_commands_go_to_the_command_topic(ros, launch):
+    commands = ros.listen(Float64MultiArray, "wheel_controller/commands")
+    launch("solver.launch.py", platform="robile2", command_topic="wheel_controller/commands")
+    assert list(ros.wait(lambda: commands)[0].data) == [0.0] * 4
+
+
+def test_without_gazebo_nothing_starts_and_the_packages_are_named(launch):
+    from ament_index_python import get_packages_with_prefixes
+
+    if "ros_gz_sim" in get_packages_with_prefixes():
+        pytest.skip("ros_gz_sim is installed")
+    process = launch("gazebo.launch.py")
+    assert process.popen.wait(60) == 1
+    assert "ros-$ROS_DISTRO-ros-gz-sim" in process.log
+    assert "process started" not in process.log

@@ -1,0 +1,142 @@
+"""The processes of gazebo.launch.py."""
+
+import atexit
+import shlex
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ament_index_python import get_package_share_directory, get_packages_with_prefixes
+from launch.actions import GroupAction, IncludeLaunchDescription
+from launch_ros.actions import Node, PushRosNamespace, SetParameter
+from launch_ros.parameter_descriptions import ParameterValue
+
+from ..description import load_platform
+from ..description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
+from ..description._releases import RELEASES
+from ..description._ros2_control import COMMAND_TOPIC, CONTROLLERS
+from ..errors import HddcError
+from ._driver_agreement import agreed
+
+_CONTROL_RATE = 250.0  # Hz; every fourth step of the physics
+
+Arguments = Mapping[str, str]
+
+
+def simulation(context: Any) -> list[Any]:
+    """Write the model's files, and return the actions. Nothing starts if anything is wrong."""
+    given: Arguments = context.launch_configurations
+    _check_installation(given)
+    platform = given["platform"] or _from_file(given, "platform", "robile4")
+    folder = _write_files(given, platform)
+    actions = [
+        PushRosNamespace(given["namespace"]),
+        SetParameter("use_sim_time", True),
+        *_gazebo(given, folder),
+        *_displays(given, folder),
+        *([_spawner(folder)] if _is_on(given, "ros2_control") else []),
+        SetParameter("max_control_rate", _CONTROL_RATE),  # defaults, which params_file overrides
+        SetParameter("brake_on_resume", True),
+        _solver(given, platform),
+    ]
+    return [GroupAction(actions)]
+
+
+def _check_installation(given: Arguments) -> None:
+    needed = ["ros_gz_sim", "ros_gz_bridge", "robot_state_publisher"]
+    if _is_on(given, "rviz"):
+        needed.append("rviz2")
+    if _is_on(given, "ros2_control"):
+        hardware = RELEASES[given["gazebo"]].control_hardware
+        needed += [plugin.split("/")[0] for plugin in (hardware, *CONTROLLERS.values())]
+    installed = get_packages_with_prefixes()
+    if missing := [name for name in needed if name not in installed]:
+        debs = " ".join(f"ros-$ROS_DISTRO-{name.replace('_', '-')}" for name in missing)
+        raise HddcError(f"Missing ROS packages: {', '.join(missing)}. Try: sudo apt install {debs}")
+
+
+def _write_files(given: Arguments, platform: str) -> Path:
+    """Into a folder that lasts as long as the launch."""
+    folder = Path(tempfile.mkdtemp(prefix="hddc-gazebo-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    files = model_files(
+        load_platform(platform),
+        folder,
+        gazebo=given["gazebo"],
+        ros2_control=_is_on(given, "ros2_control"),
+        mode=_from_file(given, "mode", "effort"),
+        namespace=given["namespace"],
+    )
+    for name, text in files.items():
+        (folder / name).write_text(text, "utf-8")
+    return folder
+
+
+def _gazebo(given: Arguments, folder: Path) -> list[Any]:
+    """The server and the bridge. Our world includes the model; in another, it is spawned."""
+    words = ["-r", given["world"] or str(folder / WORLD)]
+    words = words if _is_on(given, "gui") else ["-s", *words]
+    server = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
+    arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
+    actions = [
+        IncludeLaunchDescription(str(server), launch_arguments=arguments.items()),
+        _node("ros_gz_bridge", "parameter_bridge", _texts(config_file=str(folder / BRIDGE))),
+    ]
+    if given["world"]:
+        spawn = ["-file", str(folder / MODEL), "-z", "0.01"]
+        actions.append(_node("ros_gz_sim", "create", arguments=spawn))
+    return actions
+
+
+def _displays(given: Arguments, folder: Path) -> list[Any]:
+    prefix = "".join(f"{part}/" for part in _from_file(given, "tf_frame_prefix").split("/") if part)
+    model = _texts(robot_description=(folder / MODEL).read_text("utf-8"), frame_prefix=prefix)
+    actions = [_node("robot_state_publisher", "robot_state_publisher", model)]
+    if _is_on(given, "rviz"):
+        view = Path(get_package_share_directory("hddc_solver"), "config", "rviz", "hddc.rviz")
+        actions.append(_node("rviz2", "rviz2", arguments=["-d", str(view)]))
+    return actions
+
+
+def _spawner(folder: Path) -> Any:
+    options = "--param-file", str(folder / CONTROLLER_FILE), "--controller-manager-timeout", "120"
+    return _node("controller_manager", "spawner", arguments=[*CONTROLLERS, *options])
+
+
+def _solver(given: Arguments, platform: str) -> Any:
+    """Platform and mode are those of the model, whichever section of the file named them."""
+    through_controller = _is_on(given, "ros2_control")
+    fixed = {
+        **_texts(platform=platform, mode=_from_file(given, "mode", "effort")),
+        "use_sim_time": True,
+        "enable_wheel_topics": not through_controller,
+    }
+    return _node(
+        "hddc_solver",
+        "hddc_node",
+        given["params_file"],
+        fixed,
+        name="hddc_solver",
+        remappings=[("wheel_commands", COMMAND_TOPIC)] if through_controller else [],
+    )
+
+
+def _node(package: str, executable: str, *parameters: Any, **options: Any) -> Any:
+    return Node(
+        package=package, executable=executable, parameters=[*parameters], output="screen", **options
+    )
+
+
+def _texts(**values: str) -> dict[str, Any]:
+    """Parameters that launch must not read as YAML."""
+    return {name: ParameterValue(value, value_type=str) for name, value in values.items()}
+
+
+def _is_on(given: Arguments, switch: str) -> bool:
+    return given[switch].lower() == "true"
+
+
+def _from_file(given: Arguments, name: str, default: str = "") -> str:
+    return agreed(name, "", given["params_file"]).get(name, default)
