@@ -18,7 +18,7 @@ from hddc_solver import load_platform
 from hddc_solver.sim import Plant
 
 TORQUE_CONSTANT = 0.29
-KINDS = {
+PRODUCTS = {
     "drive": ("KELOD105", 0x500, 0x02001001, 172, 36),
     "old drive": ("SWMC", 0x500, 0x01705011, 172, 36),
     "battery": ("KELO_ROBILE", 0x4C4F43, 0x02100101, 68, 12),
@@ -91,7 +91,7 @@ class Emulator:
     def build(self, platform, kinds, pivot_angles=None):
         platform = load_platform(platform)
         self.plant = Plant(platform, pivot_angles=pivot_angles)
-        self.slaves = [Slave(*KINDS[kind]) for kind in kinds]
+        self.slaves = [Slave(*PRODUCTS[kind]) for kind in kinds]
         self.drives = {
             n: Firmware(self.slaves[n - 1], kinds[n - 1] == "old drive")
             for n in (drive.ethercat_number for drive in platform.drives)
