@@ -119,6 +119,16 @@ class Plant:
             self._data.act = np.minimum(np.maximum(self._data.act, lowest), highest)
             mujoco.mj_step(self._model, self._data, min(_SERVO_STEPS, steps - done))
 
+    def push(self, wrench: ArrayLike) -> None:
+        """Push the chassis from outside with ``(Fx, Fy, Mz)``, in N and N m, until the next call.
+
+        The wrench is given in the base frame, and then keeps its direction in the world.
+        """
+        fx, fy, mz = checked("wrench", wrench, (3,))
+        cos, sin = math.cos(yaw := self._yaw()), math.sin(yaw)
+        world = cos * fx - sin * fy, sin * fx + cos * fy, 0.0, 0.0, 0.0, mz
+        self._data.xfrc_applied[self._model.body("chassis").id] = world
+
     def lift_wheel(self, drive: int, side: int, *, lifted: bool = True) -> None:
         """Take a wheel off the floor so that it spins freely. ``side`` is 0 left, 1 right."""
         if drive not in range(len(self._offsets)) or side not in (0, 1):
