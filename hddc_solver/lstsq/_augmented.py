@@ -72,13 +72,15 @@ class Augmented:
         size = float(nonzero(lengths(goal)))
         goal = goal / size
         z = self._precondition(goal)
-        weights = self._weights(z)
+        weights = first = self._weights(z)
         error = lengths(weights * (goal - self._system @ z))
         for _ in range(_ROUNDS):
             if error <= self._precision:
                 break  # to go on would fit the rounding of the data
             trial = z + self._correct(goal - self._system @ z, weights, steps)
-            scale = np.maximum(self._weights(trial), 0.1 * weights)  # growth is no progress
+            scale = self._weights(trial)
+            if scale[-1] < self._precision ** (1 / 3) * first[-1]:
+                break  # x explodes along a direction that only rounding defines
             after = lengths(scale * (goal - self._system @ trial))
             if not after < 0.9 * error:
                 break
@@ -93,7 +95,7 @@ class Augmented:
         """For each equation, one over the size of its block's terms: errors become relative."""
         n = len(self._columns)
         x, duals = float(lengths(z[:n])), float(lengths(z[n:]))
-        return 1 / np.repeat([duals + _ALPHA * (1 + x), 1 + x], [n, len(z) - n])
+        return np.repeat([1 / (duals + _ALPHA * (1 + x)), 1 / (1 + x)], [n, len(z) - n])
 
     def _correct(self, rest: Field, weights: Array, steps: list[float]) -> Field:
         """One cycle of GMRES, preconditioned from the right so that it sees the true residual."""

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ._arrays import EPS, Array, nonzero
+from ._arrays import EPS, Array, finite, nonzero
 from ._qr import Stacked, Trapezoid, substitute
 
 
@@ -16,18 +16,23 @@ class Gram:
     """
 
     def __init__(self, a: Array) -> None:
-        self._size = float(nonzero(np.abs(a).max()))
-        self._a = a / self._size
-        gram = self._a.T @ self._a
+        with np.errstate(over="ignore", invalid="ignore"):
+            self._a, self._size, gram = a, 1.0, a.T @ a
+        if not 1e-200 < gram.trace() < 1e200:
+            self._size = float(nonzero(np.abs(finite("the weighted matrix", a)).max()))
+            self._a = a / self._size
+            gram = self._a.T @ self._a
         scale = np.sqrt(gram.diagonal())
-        scale[scale <= max(a.shape) * EPS * scale.max()] = 1.0  # too small to be more than noise
-        gram /= np.outer(scale, scale)
+        scale[scale <= max(a.shape) * EPS * scale.max()] = np.inf  # no more than noise
+        gram *= 1 / scale
+        gram *= 1 / scale[:, None]
+        gram *= np.tri(len(gram), dtype=bool)  # LAPACK leaves the other triangle as it is
         tolerance = (4 * max(a.shape) + 64) * EPS
         factor, pivots, rank, _ = scipy.linalg.lapack.dpstrf(gram.T, tolerance, overwrite_a=True)
         self.rank, self.order = int(rank), pivots - 1
-        self.upper: Array = np.triu(factor[:rank]) * (self._size * scale[self.order])
-        self._kept = self.order[:rank]
-        self._triangle = self.upper[:, :rank] / self._size
+        factor *= np.where(scale < np.inf, scale, 0.0)[self.order]
+        self._kept, self._triangle = self.order[:rank], np.asfortranarray(factor[:rank, :rank])
+        self.upper: Array = factor[:rank] if self._size == 1 else factor[:rank] * self._size
 
     def coordinates(self, columns: Array) -> Array:
         """Qᵀ · columns."""

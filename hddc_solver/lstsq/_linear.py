@@ -87,7 +87,7 @@ def pinv(
     """The (n, m) matrix A† for which `solve` gives x = reference + A† (b − A reference)."""
     plain, left, right = _unweighted(matrix("a", a), weight, metric)
     svd = Svd(plain, non_negative("damping", damping))
-    return right.solve(svd.row_space * svd.gains) @ left.transposed().times(svd.range).T
+    return np.asarray(right.solve(svd.row_space * svd.gains) @ left.transposed().times(svd.range).T)
 
 
 def nullspace_projector(
@@ -105,7 +105,8 @@ def nullspace_projector(
     plain, _, right = _unweighted(matrix("a", a), weight, metric)
     svd = Svd(plain, non_negative("damping", damping))
     seen = svd.row_space * (svd.gains * svd.singular_values[: svd.rank])
-    return np.eye(len(seen)) - right.solve(seen) @ right.transposed().times(svd.row_space).T
+    taken: Array = right.solve(seen) @ right.transposed().times(svd.row_space).T
+    return np.eye(len(seen)) - taken
 
 
 def _unweighted(a: Array, weight: Weight, metric: Weight) -> tuple[Array, Factor, Factor]:

@@ -6,7 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ._arrays import Array, Matrix, choice, finite, is_sparse, like, matrix, nonzero, vectors
+from ._arrays import (
+    Array,
+    Matrix,
+    choice,
+    finite,
+    is_sparse,
+    like,
+    matrix,
+    nonzero,
+    numbers,
+    vectors,
+)
 from ._cholesky import Gram
 
 
@@ -20,8 +31,8 @@ class PairingSolution:
         residual: the root of Σ wᵢⱼ ‖xᵢ V − yⱼ‖².
         weights: h, (m₁,): the sum of each row of W.
         targets: z, (m₁, n₂): the weighted mean of each row's partners; zero if it has none.
-        factor: the generalized Cholesky factor R, (n₁, n₁), of Xᵀ H X with its rows and columns
-            taken in `order`. It is upper triangular, and zero from row `rank` on.
+        factor: the generalized Cholesky factor R of Xᵀ H X = RᵀR, with X's columns taken in
+            `order`. It is upper triangular, and (rank, n₁): its rows of zeros are left out.
         order: the columns of X, the independent ones first.
     """
 
@@ -45,32 +56,31 @@ def solve_pairing(x: ArrayLike, y: ArrayLike, w: Matrix, *, method: str = "123")
             zero. "moore-penrose" finds the shortest V. They differ only below full rank.
     """
     choice("method", method, ("123", "moore-penrose"))
-    x, w = matrix("x", x), matrix("w", w, sparse=True)
-    if w.shape[0] != len(x):
+    x = matrix("x", x)
+    w = matrix("w", w, sparse=True) if is_sparse(w) else numbers("w", w)
+    if w.ndim != 2 or w.shape[0] != len(x) or not w.shape[1]:
         raise InputError(f"w must have a row for each of x's {len(x)}, but has shape {w.shape}")
-    if w.min() < 0:
-        raise InputError(f"w must be zero or more, but holds {w.min()}")
+    if not w.min() >= 0:
+        raise InputError(f"w must be finite and zero or more, but holds {w.min()}")
     y = vectors("y", y, w.shape[1])
     partners = y.reshape(len(y), -1)
-    weights = finite("the sum of a row of w", w @ np.ones(len(y)))
-    targets = w @ partners / nonzero(weights)[:, None]
+    with np.errstate(over="ignore", invalid="ignore"):  # one pass over w, the largest array
+        sums = w @ np.column_stack([partners, np.ones(len(y)), _squares(partners)])
+    weights = finite("w", sums[:, -2])
+    targets = sums[:, :-2] / nonzero(weights)[:, None]
     roots = np.sqrt(weights)[:, None]
-    gram = Gram(finite("x times the root of its weight", roots * x))
+    gram = Gram(roots * x)
     v = (gram.basic if method == "123" else gram.shortest)(roots * targets)
-    factor = np.vstack([gram.upper, np.zeros((len(v) - gram.rank, len(v)))])
-    residual = _residual(x @ v, partners, w, weights, targets)
+    fitted, total = x @ v, sums[:, -1].sum()
+    square = total + weights @ (_squares(fitted - targets) - _squares(targets))
+    if not square > 1e-4 * total:  # the sum has cancelled
+        i, j = w.nonzero()
+        squares = sum((fitted[i, k] - partners[j, k]) ** 2 for k in range(partners.shape[1]))
+        square = np.sum(w[i, j] * squares) if len(i) else 0.0
     return PairingSolution(
-        like(y, v), gram.rank, residual, weights, like(y, targets), factor, gram.order
+        like(y, v), gram.rank, float(square**0.5), weights, like(y, targets), gram.upper, gram.order
     )
 
 
-def _residual(fitted: Array, y: Array, w: Matrix, weights: Array, targets: Array) -> float:
-    """The reduced residual plus the partners' scatter; pair by pair if that sum would cancel."""
-    if not is_sparse(w):
-        total = (w @ (y * y).sum(axis=1)).sum()
-        square = total + weights @ ((fitted - targets) ** 2 - targets**2).sum(axis=1)
-        if square > 1e-4 * total:
-            return float(np.sqrt(square))
-    i, j = w.nonzero()
-    squares = sum((fitted[i, k] - y[j, k]) ** 2 for k in range(y.shape[1]))
-    return float(np.sqrt(np.sum(w[i, j] * squares))) if len(i) else 0.0
+def _squares(rows: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", rows, rows))

@@ -10,15 +10,13 @@ def substitute(upper: Field, columns: Field, *, adjoint: bool = False) -> Field:
     """R⁻¹ · columns, or R⁻ᴴ · columns, for an upper triangle R that may be empty."""
     if not len(upper):
         return columns
-    solved: Field = scipy.linalg.solve_triangular(
-        upper, columns, trans="C" if adjoint else "N", check_finite=False
-    )
-    return solved
+    solve = scipy.linalg.get_blas_funcs("trsm", (upper, columns))
+    return np.asarray(solve(1.0, upper, columns, trans_a=2 * adjoint))
 
 
 def rounding(a: Field) -> float:
     """The size below which a diagonal entry of A's pivoted triangle counts as zero."""
-    return 2 * max(a.shape) * float(np.finfo(a.dtype).eps) * float(lengths(a.ravel()))
+    return float(2 * max(a.shape) * np.finfo(a.dtype).eps * lengths(a.ravel()))
 
 
 class Stacked:
@@ -34,7 +32,7 @@ class Stacked:
         if damping:
             tall = np.vstack([tall, damping * np.eye(width, dtype=a.dtype)])
         q, self._r = scipy.linalg.qr(tall, mode="economic", check_finite=False)
-        self._q = q[:rows]
+        self._q, self._r = q[:rows], np.asfortranarray(self._r)
 
     def solve(self, columns: Field) -> Field:
         """For each column b, the shortest x with the least ‖Ax − b‖² + λ²‖x‖²."""
