@@ -23,6 +23,7 @@ COMMANDS = {
     "solve": "turn a wrench into pivot forces and wheel torques",
     "scan": "list the slaves on the EtherCAT bus and read the drives, enabling no motor",
     "demo": "drive a simulated base along a course, and plot how well it went",
+    "calibrate": "find pivot offsets and wheel sizes from a bag of the base being pushed",
     "urdf": "write a robot model, for RViz, Gazebo or ros2_control",
 }
 
