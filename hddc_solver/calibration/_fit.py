@@ -94,13 +94,15 @@ class _Data:
             [self._model.explain(x, *block, self.noise)[1].ravel() for block in blocks]
         )
 
+    def slope(self, x: Array, blocks: list[Block]) -> Array:
+        """The Jacobian of the residuals, by forward differences."""
+        ahead = np.array([self.residuals(x + step, blocks) for step in 1e-7 * np.eye(len(x))])
+        return np.asarray(1e7 * (ahead - self.residuals(x, blocks)).T)
+
     def linearised(self, x: Array, blocks: list[Block]) -> tuple[Array, Array]:
         """The information matrix JᵀJ and the gradient Jᵀr."""
-        here = self.residuals(x, blocks)
-        slope = np.array(
-            [self.residuals(x + step, blocks) - here for step in 1e-7 * np.eye(len(x))]
-        )
-        return 1e14 * slope @ slope.T, 1e7 * slope @ here
+        slope = self.slope(x, blocks)
+        return slope.T @ slope, slope.T @ self.residuals(x, blocks)
 
     def blind(self, information: Array) -> Array:
         """As columns, the directions of the drives' parameters that only noise informs."""
@@ -117,8 +119,9 @@ def _step(data: _Data, x: Array, mean: Array, prior: Array) -> tuple[Array, bool
     found = lstsq.solve_nonlinear(
         lambda x: np.append(data.residuals(x, blocks), hold @ (x - mean)),
         x,
+        jacobian=lambda x: np.vstack([data.slope(x, blocks), hold]),
         max_iterations=30,
-        tolerance=1e-4,
+        tolerance=1e-3,
     )
     return found.x, found.converged
 

@@ -74,4 +74,6 @@ def missing_motions(model: Model, found: Fit, *, outside: bool) -> tuple[str, ..
         ),
     }
     advice = tuple(sentence for sentence, lacking in lacks.items() if lacking)
-    return advice or ("More of the same motion is needed: record for longer, with more turns.",)
+    return advice or (
+        "The motion is too faint against the noise: push and turn faster, for longer.",
+    )

@@ -111,4 +111,6 @@ def _means(times: Array, steps: Array, starts: Array) -> Array:
         return np.asarray(end - begin)
 
     lost = pauses(times) | (np.abs(steps) > 1e3)
-    return np.where(growth(1.0 * lost) == 0, growth(np.where(lost, 0.0, steps)) / WINDOW, np.nan)
+    return np.where(
+        growth(lost.astype(float)) == 0, growth(np.where(lost, 0.0, steps)) / WINDOW, np.nan
+    )

@@ -32,6 +32,7 @@ def _draw_residuals(axes: Any, result: Calibration) -> None:
     ):
         axes.plot(result.times, 1e3 * residuals, ".", label=label)
     axes.set_yscale("symlog", linthresh=0.1)
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.set(title=f"{result.platform.name}: residual (mm/s)", xlabel="time (s)", ylim=(0, None))
     axes.legend()
 

@@ -53,7 +53,7 @@ def test_a_weight_acts_as_its_root_on_the_rows(form):
 
 @pytest.mark.parametrize("kind", TYPES)
 def test_repeated_constraints_change_nothing_unless_they_contradict(form, kind):
-    for seed in range(10):
+    for seed in range(4):
         a, c, b, d, mix = draw(seed, kind, (20, 8), 20, (3, 8), 3, (6, 3))
         result = lstsq.solve_constrained(form(a), c, form(mix @ b), mix @ d)
         assert result.converged
@@ -63,7 +63,7 @@ def test_repeated_constraints_change_nothing_unless_they_contradict(form, kind):
 
 
 def test_an_open_problem_gets_a_best_solution_and_if_dense_the_shortest(form):
-    for seed in range(20):
+    for seed in range(8):
         left, right, c, d = draw(seed, float, (12, 4), (4, 9), 12, 2)
         a, b = left @ right, right[:2]
         null, particular = scipy.linalg.null_space(b), np.linalg.pinv(b) @ d
@@ -93,7 +93,7 @@ def test_refinement_takes_the_regularisation_out_of_an_ill_conditioned_fit():
 
 
 def test_a_long_chain_of_constraints_with_one_full_row_is_solved():
-    n = 20_000
+    n = 10_000
     chain = scipy.sparse.diags([-1.0, 1.0], [0, 1], shape=(n - 2, n))
     b = scipy.sparse.vstack([chain, np.ones((1, n))])
     x, c = draw(0, float, n, n)

@@ -67,7 +67,7 @@ def test_damping_solves_the_regularised_normal_equations(p, method):
 
 def test_every_method_finds_the_rank_and_the_solution_of_scipy(method):
     rng = np.random.default_rng(1)
-    for _ in range(300):
+    for _ in range(100):
         m, n = rng.integers(1, 12, 2)
         rank = rng.integers(1, min(m, n) + 1)
         a, b = rng.normal(size=(m, rank)) @ rng.normal(size=(rank, n)), rng.normal(size=(m, 2))

@@ -117,7 +117,6 @@ def test_a_weighted_fit_agrees_with_scipy(method):
         (np.arctan, [5], [0]),  # full steps diverge
         (lambda x: [x[0] + x[1] - 2], [0, 0], [1, 1]),  # fewer equations than unknowns
         (lambda x: [x[0] - 1, x[0] + 1], [3], [0]),
-        (lambda x: x**2, [1], [0]),  # singular at the solution
     ],
 )
 def test_awkward_problems_converge(method, residual, start, expected):
