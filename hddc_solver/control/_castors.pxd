@@ -14,6 +14,6 @@ cdef class Castors:
     cdef double plan(self, double period, bint going) noexcept
     cdef double side(self, int i, double along, double across, double doubt) noexcept
     @cython.locals(excess=double)
-    cdef double _slowing(self) noexcept
+    cdef double _slowing(self, double max_rate) noexcept
     cdef double _swing(self, int i) noexcept
     cdef void _predict(self, int i, double horizon) noexcept

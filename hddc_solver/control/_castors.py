@@ -38,10 +38,11 @@ class Castors:
     def plan(self, period: float, going: bool) -> float:
         """Fill the buffers. Returns the factor by which the twist had to slow.
 
-        Castors swing only when ``going``, so none turns on the way to a stop.
+        Castors swing only when ``going``, so none turns on the way to a stop. None turns more
+        than half a radian a cycle, which a slow loop could not follow.
         """
         self.geometry.velocities_of_twist(self.twist, self.velocity)
-        factor = self._slowing()
+        factor = self._slowing(min(self.max_rate, 0.5 / period))
         if factor < 1.0:
             for k in range(3):
                 self.twist[k] *= factor
@@ -68,7 +69,7 @@ class Castors:
             across -= 1e-3 * along
         return 1.0 if across > 0.0 else -1.0
 
-    def _slowing(self) -> float:
+    def _slowing(self, max_rate: float) -> float:
         """Wheel speeds and pivot rates are linear in the twist, so one factor bounds them all."""
         self.geometry.speeds_of(self.velocity, self.speeds)
         excess = 1.0
@@ -76,7 +77,7 @@ class Castors:
             if self.geometry.enabled[j // 2]:
                 rate = self.velocity[j | 1] / self.geometry.offset[j // 2] - self.twist[2]
                 speed = abs(self.speeds[j]) / self.geometry.max_speed[j]
-                excess = max(excess, speed, abs(rate) / self.max_rate)
+                excess = max(excess, speed, abs(rate) / max_rate)
         return 1.0 / excess
 
     def _swing(self, i: int) -> float:

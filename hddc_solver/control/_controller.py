@@ -90,7 +90,7 @@ class Controller:
         clock, motion = self._clock, self._motion
         dt = self._tick(t)
         measured = self._estimate(dt, bad)
-        if self._health.enough:
+        if self._health.drivable:
             motion.decide(clock.now, dt, measured)
             motion.act(dt, clock.period)
         else:
@@ -103,17 +103,22 @@ class Controller:
         dt = self._tick(t)
         motion.decide(clock.now, dt, motion.ramp.twist)
         self._estimate(dt, self._estimator.read(*self._ideal.sample(motion.ramp.twist)))
-        if self._health.enough:
+        if self._health.drivable:
             motion.act(dt, clock.period)
         else:
             motion.rest("no_feedback")
         return motion.wheels.output()
 
-    def stop(self) -> None:
-        """Forget the commands, so that cycles give zeros until a new one comes. The pose stays."""
+    def stop(self, *, brake: bool = False) -> None:
+        """Forget the commands, so that cycles give zeros until a new one comes. The pose stays.
+
+        With ``brake``, they first bring a base that still moves to rest.
+        """
         self._motion.twist.drop()
         self._motion.wrench.drop()
         self._motion.rest()
+        if brake:
+            self._motion.brake()
 
     def reset_odometry(self) -> None:
         """Make the present pose the origin, with no uncertainty."""
@@ -152,7 +157,7 @@ class Controller:
             if not 0.0 <= clock.elapsed <= _LONGEST_BRIDGE:
                 clock.elapsed = 0.0
                 motion.interrupt()
-            elif clock.elapsed > 1.001 * self._timeout:
+            elif clock.elapsed > 2.0 * self._timeout:
                 motion.interrupt()
         if self._gyro_time is not None and abs(t - self._gyro_time) > self._timeout:
             self._gyro_time = None
@@ -164,8 +169,9 @@ class Controller:
         if bad or not health.calm:
             health.count_misses(dt >= self._timeout)
         measured = estimator.update(self._clock.elapsed, bad > 0 and health.enough)
-        if not health.calm or estimator.discord > health.threshold:
-            health.judge(dt, measured, self._motion.ramp.twist[2], self._motion.tracker.scrub())
+        if not health.calm or estimator.stuck or estimator.discord > health.threshold:
+            resting = self._motion.wants_rest(self._clock.now)
+            health.judge(dt, measured, self._motion.tracker.scrub(), resting)
         return measured
 
     def _changed(self, changes: Mapping[str, Any]) -> Settings:

@@ -4,6 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.complex128]
+DISCORD = "the drives disagree, so the base is stopped: check offsets, signs, joint names and grip"
+
+
+def stuck(wheel: str) -> str:
+    return f"{wheel} is stuck at one reading: a dead encoder, or no contact"
 
 
 def describe(errors: list[float], reading: list[float], first_reading: list[float]) -> str:
@@ -12,18 +17,18 @@ def describe(errors: list[float], reading: list[float], first_reading: list[floa
     name = ("left", "right")[side]
     one_wheel = abs(errors[1 - side]) < 0.5 * abs(errors[side])
     if reading[side] == first_reading[side]:
-        culprit = f"the {name} wheel" if one_wheel else "each wheel"
-        return f"{culprit} is stuck at {reading[side]:.3g} rad/s: a dead encoder, or no contact"
+        return stuck(f"the {name} wheel" if one_wheel else "each wheel")
     if one_wheel:
         return f"the {name} wheel slips, is off the ground, or has the wrong sign"
     return "disagrees with the other drives: it slips, or its pivot offset or signs are wrong"
 
 
-def find_swap(positions: Points, velocities: Points, yaw_rate: float) -> tuple[int, ...]:
+def find_swap(positions: Points, velocities: Points, gyro: float) -> tuple[int, ...]:
     """The two drives whose exchange makes the pivots' velocities rigid, if there are such.
 
     Both arrays are x + iy in the base frame. Only a rotation shows a swap. On a rectangle, one
-    diagonal swapped reads like the other swapped in the opposite rotation: ``yaw_rate`` decides.
+    diagonal swapped reads like the other swapped in the opposite rotation. Unless the ``gyro``'s
+    yaw rate decides, all four drives are returned.
     """
     if len(positions) < 4:
         return ()
@@ -31,7 +36,10 @@ def find_swap(positions: Points, velocities: Points, yaw_rate: float) -> tuple[i
     inertia, spread, spin = np.vdot(p, p).real + 1e-12, np.vdot(v, v).real, np.vdot(p, v).imag
     spins = spin - ((p[:, None] - p).conj() * (v[:, None] - v)).imag
     misfits = spread - spins**2 / inertia
-    misfit = spread - spin**2 / inertia
-    misfits += 0.05 * misfit * (spins * yaw_rate < 0.0)
-    first, second = divmod(int(misfits.argmin()), len(p))
-    return (first, second) if first != second and misfits[first, second] < 0.15 * misfit else ()
+    best = misfits.min()
+    if best >= 0.15 * (spread - spin**2 / inertia):
+        return ()
+    fitting = misfits <= 2.0 * best + 0.02 * spread
+    if abs(gyro) > 0.1:
+        fitting &= spins * gyro > 0.0
+    return tuple(np.flatnonzero(fitting.any(axis=0)).tolist())

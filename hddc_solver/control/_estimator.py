@@ -22,12 +22,18 @@ class Estimator:
     After :meth:`update`, ``suspect`` is the outlier or −1. ``discord`` is its distance from the
     twist, or without one the root of the misfit, in m/s. ``jitter`` is the variance of a pivot
     velocity, from how residuals change between samples: a lasting fault cannot hide in it.
+
+    The laws act on ``twist``. Only ``fused``, for odometry, heeds the gyro: one that is mounted
+    upside down must not make the base spin.
     """
 
     def __init__(self, composer: Composer) -> None:
         self.odometry = Odometry()
         self.twist = [0.0] * 3
+        self.fused = [0.0] * 3
         self.gain = [0.0] * 3
+        self.covariance = [0.0] * 9
+        self.earlier, self.unchanged, self.stuck = padded([]), padded([]), 0
         self.angles, self.speeds, self.residual = padded([]), padded([]), padded([])
         self.given_angles, self.given_speeds, self.fitted = padded([]), padded([]), padded([])
         self.valid, self.trusted, self.seen = padded([]), padded([]), padded([])
@@ -39,6 +45,8 @@ class Estimator:
     def configure(self, composer: Composer, robust: bool) -> None:
         self.composer, self.geometry, self.robust = composer, composer.geometry, robust
         self.outlier = Outlier(self.geometry)
+        if not robust:
+            self.unchanged, self.stuck = padded([]), 0
 
     def trust(self, trusted: list[bool], seen: list[bool]) -> None:
         self.trusted, self.seen = padded(trusted), padded(seen)
@@ -74,15 +82,25 @@ class Estimator:
         self._learn_noise()
         self._compare()
         self.smallest_singular_value = self.composer.svd.smallest
-        if self.yaw_variance:
-            self._fuse(self.yaw_rate, self.yaw_variance)
-        elif self.geometry.count == 1:
+        if self.robust:
+            self._watch_encoders(dt)
+        for j in range(9):
+            self.covariance[j] = self.composer.covariance[j]
+        if self.geometry.count == 1:
             self._fuse_pivot_rate(dt)
-        self.odometry.advance(self.twist, self.composer.covariance, dt)
+        for k in range(3):
+            self.fused[k] = self.twist[k]
+        if self.yaw_variance:
+            self._fuse(self.fused, self.yaw_rate, self.yaw_variance)
+        self.odometry.advance(self.fused, self.covariance, dt)
         return self.twist[0], self.twist[1], self.twist[2]
 
     def validity(self) -> Array:
         return export(self.valid, self.geometry.count, 0)
+
+    def stuck_wheels(self) -> Any:
+        """``(n, 2)``, true for the ``stuck`` wheels whose reading has stopped changing."""
+        return export(self.unchanged, self.geometry.count, 2) >= 0.2
 
     def pivot_angles(self) -> Array:
         return export(self.angles, self.geometry.count, 0)
@@ -98,7 +116,7 @@ class Estimator:
         return export(self.residual, self.geometry.count, 2)
 
     def twist_covariance(self) -> Array:
-        return export(self.composer.covariance, 3, 3)
+        return export(self.covariance, 3, 3)
 
     def _choose(self) -> None:
         for i in range(self.geometry.count):
@@ -138,6 +156,19 @@ class Estimator:
             square = self.residual[2 * self.suspect] ** 2 + self.residual[2 * self.suspect + 1] ** 2
         self.discord = sqrt(square)
 
+    def _watch_encoders(self, dt: float) -> None:
+        """A wheel cannot keep one exact speed while its partner, far from it, keeps changing."""
+        self.stuck = 0
+        for j in range(2 * self.geometry.count):
+            speed, gap = self.speeds[j], abs(self.speeds[j ^ 1] - self.speeds[j])
+            if speed != self.earlier[j] or gap < 3.0 < abs(speed):
+                self.unchanged[j] = 0.0
+            elif gap > 3.0 and self.speeds[j ^ 1] != self.earlier[j ^ 1]:
+                self.unchanged[j] += min(dt, 0.02)
+            self.stuck += 1 if self.unchanged[j] >= 0.2 else 0
+        for j in range(2 * self.geometry.count):
+            self.earlier[j] = self.speeds[j]
+
     def _fuse_pivot_rate(self, dt: float) -> None:
         """A lone drive's wheels miss the yaw rate: it is the castor's, less the pivot's."""
         turned = remainder(self.angles[0] - self.last_angle, 6.283185307179586)
@@ -145,14 +176,14 @@ class Estimator:
         castor = self.composer.measured[1] / self.geometry.offset[0] * self.geometry.enabled[0]
         if dt:
             self.pivot_yaw_rate += ((castor - self.pivot_yaw_rate) * dt - turned) / (dt + 0.02)
-        self._fuse(self.pivot_yaw_rate, 0.01)
+        self._fuse(self.twist, self.pivot_yaw_rate, 0.01)
 
-    def _fuse(self, yaw_rate: float, variance: float) -> None:
+    def _fuse(self, twist: list[float], yaw_rate: float, variance: float) -> None:
         """Kalman's update, which is least squares with the yaw rate as one more row."""
-        total = self.composer.covariance[8] + variance
-        surprise = yaw_rate - self.twist[2]
+        total = self.covariance[8] + variance
+        surprise = yaw_rate - twist[2]
         for k in range(3):
-            self.gain[k] = self.composer.covariance[6 + k] / total
-            self.twist[k] += self.gain[k] * surprise
+            self.gain[k] = self.covariance[6 + k] / total
+            twist[k] += self.gain[k] * surprise
         for j in range(9):
-            self.composer.covariance[j] -= self.gain[j // 3] * self.gain[j % 3] * total
+            self.covariance[j] -= self.gain[j // 3] * self.gain[j % 3] * total

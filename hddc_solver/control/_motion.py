@@ -26,7 +26,7 @@ class Motion:
         self._platform, self._estimator, self._inertia = platform, estimator, Inertia(platform)
         self.twist, self.wrench, self.ramp = Command("twist"), Command("wrench"), Ramp()
         self.state, self.slowed = "idle", False
-        self._tracking = False
+        self._tracking = self._was_braking = False
         self._slowest, self._stalled = math.inf, 0.0
         self._build(settings)
 
@@ -59,12 +59,22 @@ class Motion:
         self._tracking = self.slowed = False
         self.tracker.restart()
 
+    def brake(self) -> None:
+        """Slow down from now on, unless a command comes."""
+        self.state, self._slowest, self._was_braking = "braking", math.inf, False
+
+    def wants_rest(self, t: float) -> bool:
+        """Whether every command is zero, or gone."""
+        self.twist.fresh(t)
+        self.wrench.fresh(t)
+        return self.twist.value == self.wrench.value == REST
+
     def decide(self, t: float, dt: float, measured: Triple) -> None:
         twist, wrench = self.twist.fresh(t), self.wrench.fresh(t)
         if twist or wrench:
             self.state = "twist" if twist else "wrench"
         elif self.state in ("twist", "wrench"):
-            self.state, self._slowest = "braking", math.inf
+            self.brake()
         elif self.state != "braking" or self._has_stopped(dt, measured):
             self.rest()
             return
@@ -74,7 +84,11 @@ class Motion:
         ramp = self.ramp
         if not self._tracking:
             self.tracker.restart()
-            self._tracking, ramp.twist = True, measured
+            # Braking must end even if gaps keep coming and the measured twist stays high.
+            slower = math.hypot(*measured) < math.hypot(*ramp.twist)
+            if slower or not (self._was_braking and self.state == "braking"):
+                ramp.twist = measured
+        self._tracking, self._was_braking = True, self.state == "braking"
         ramp.advance(self._yielding(dt) if self.state == "wrench" else self.twist.value, dt)
         if self._effort or self.state == "wrench":
             ramp.leash(measured, _LEASH, self._inertia.radius)
@@ -88,7 +102,7 @@ class Motion:
             )
             self.slowed = factor < 1.0
             if self.slowed:
-                ramp.slow(factor)
+                ramp.slow(max(factor, 1.0 - 10.0 * dt))  # one wrong angle must not stop the base
         elif self.state == "wrench":
             self._pusher.push(self.wrench.value, period)
 
@@ -104,7 +118,7 @@ class Motion:
 
     def _has_stopped(self, dt: float, measured: Triple) -> bool:
         """Once the ramp has ended, braking goes on only for as long as it slows the base."""
-        if self.ramp.twist != REST:
+        if self.ramp.twist != REST or not self._was_braking:
             return False
         speed = math.hypot(measured[0], measured[1], measured[2] * self._inertia.radius)
         self._stalled += dt

@@ -17,14 +17,12 @@ cdef class Pusher:
     cdef Distributor distributor
     cdef Geometry geometry
     cdef ActiveSet search
-    cdef double speed_limit, yaw_rate_limit, alignment_gain
+    cdef double alignment_gain
     cdef double[3] acceleration
-    cdef double[128] pull, heading, extra
+    cdef double[128] pull, heading, extra, patience
 
     cpdef push(self, tuple wrench, double period)
     cdef void _cap(self) noexcept
-    cdef void _fade(self) noexcept
-    cdef double _lost(self, double share) noexcept
     cdef void _secondary(self, double period) noexcept
-    cdef double _alignment(self, int i) noexcept
+    cdef double _alignment(self, int i, double period) noexcept
     cdef void _add_spare(self) noexcept

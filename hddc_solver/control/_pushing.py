@@ -21,11 +21,10 @@ class Pusher:
         self.wheels, self.castors = wheels, castors
         self.estimator, self.distributor = self.wheels.estimator, self.wheels.distributor
         self.geometry = self.wheels.geometry
-        self.speed_limit = settings["max_linear_velocity"]
-        self.yaw_rate_limit = settings["max_angular_velocity"]
         self.alignment_gain: float = settings["alignment_gain"]
         self.search = self.distributor.saturation.search
         self.acceleration = [0.0] * 3
+        self.patience = padded([1.0] * 64)
         self.pull, self.heading, self.extra = padded([]), padded([]), padded([])
 
     def push(self, wrench: Triple, period: float) -> None:
@@ -34,7 +33,7 @@ class Pusher:
         for k in range(3):
             self.distributor.wrench[k] = wrench[k]
         self._cap()
-        self._fade()
+        self.wheels.fade()
         self.wheels.distribute()
         self._secondary(period)
         self._add_spare()
@@ -42,31 +41,11 @@ class Pusher:
 
     def _cap(self) -> None:
         """Near a speed limit, start from what the wheels can give, or the fade would be a cliff."""
-        vx, vy, wz = self.estimator.twist[0], self.estimator.twist[1], self.estimator.twist[2]
-        speed = sqrt(vx * vx + vy * vy)
-        if self._lost(speed / self.speed_limit) or self._lost(abs(wz) / self.yaw_rate_limit):
+        if self.wheels.fading():
             self.distributor.solve()
             if self.distributor.saturated:
                 for k in range(3):
                     self.distributor.wrench[k] = self.distributor.achieved[k]
-
-    def _fade(self) -> None:
-        """What adds to a speed is gone at its limit. At 120 % of either, only braking is left."""
-        vx, vy, wz = self.estimator.twist[0], self.estimator.twist[1], self.estimator.twist[2]
-        speed = sqrt(vx * vx + vy * vy)
-        linear, angular = speed / self.speed_limit, abs(wz) / self.yaw_rate_limit
-        kept = 1.0 - self._lost(max(linear, angular) - 0.2)
-        x, y = (vx / speed, vy / speed) if speed else (0.0, 0.0)
-        along = self.distributor.wrench[0] * x + self.distributor.wrench[1] * y
-        share = kept * (1.0 - self._lost(linear)) if along > 0.0 else 1.0
-        self.distributor.wrench[0] = kept * self.distributor.wrench[0] + (share - kept) * along * x
-        self.distributor.wrench[1] = kept * self.distributor.wrench[1] + (share - kept) * along * y
-        if self.distributor.wrench[2] * wz >= 0.0:
-            self.distributor.wrench[2] *= kept * (1.0 - self._lost(angular))
-
-    def _lost(self, share: float) -> float:
-        """0 up to 80 % of a speed limit, 1 at the limit."""
-        return max(0.0, min(1.0, 5.0 * share - 4.0))
 
     def _secondary(self, period: float) -> None:
         """Fill ``extra``: forces that align the castors and hold slipping wheels back."""
@@ -79,13 +58,14 @@ class Pusher:
             self.extra[j] = -self.wheels.damping(j, period) * self.estimator.residual[j]
         self.castors.scrub = 0.0
         for i in range(self.geometry.count):
-            self.extra[2 * i + 1] += self._alignment(i)
+            self.extra[2 * i + 1] += self._alignment(i, period)
 
-    def _alignment(self, i: int) -> float:
+    def _alignment(self, i: int, period: float) -> float:
         """A force across, towards where the pivot will be heading in a quarter of a second.
 
         With the base at rest it must make the tyres slip, so it reaches twice the load.
-        It fades with the wrench, and as the castor's rate nears 12 rad/s.
+        It fades with the wrench, and as the castor's rate nears 12 rad/s. If the castor does not
+        yield, it falls to a tenth within half a second, so that no motor stalls for nothing.
         """
         along, across = self.heading[2 * i], self.heading[2 * i + 1]
         side = self.castors.side(i, along, across, -0.2 * along)
@@ -96,7 +76,11 @@ class Pusher:
         self.castors.scrub = max(self.castors.scrub, 12.0 * urge * self.geometry.offset[i])
         rate = side * self.estimator.composer.measured[2 * i + 1] / self.geometry.offset[i]
         urge *= max(0.0, min(1.0, 1.0 - rate / 12.0))
-        return side * urge * 2.0 * self.wheels.load
+        if urge < 0.25 or rate > 0.5:
+            self.patience[i] = min(1.0, self.patience[i] + period)
+        else:
+            self.patience[i] = max(0.1, self.patience[i] - 2.0 * period)
+        return side * urge * self.patience[i] * 2.0 * self.wheels.load
 
     def _add_spare(self) -> None:
         """The torques nearest to adding ``extra`` that keep the wrench.

@@ -28,7 +28,7 @@ class ControlStatus:
     """How the last cycle went."""
 
     state: str
-    """``idle``, ``twist``, ``wrench``, ``braking``, or ``no_feedback``: too few drives are left."""
+    """``idle``, ``twist``, ``wrench``, ``braking``, or ``no_feedback``: too few drives agree."""
     cycle_time: float
     """The measured mean period, in s."""
     saturated: bool

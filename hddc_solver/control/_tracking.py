@@ -59,6 +59,7 @@ class Tracker:
             self.castors.twist[k] = twist[k]
             self.castors.acceleration[k] = acceleration[k]
             self.distributor.wrench[k] = wrench[k]
+        self.wheels.fade()
         factor = self.castors.plan(period, going)
         self._compare()
         self.local[0] = self.castors.acceleration[0] - self.castors.twist[2] * self.castors.twist[1]
@@ -89,11 +90,15 @@ class Tracker:
         self.distributor.solve()
         size = self._size(self.error) / 0.1
         trim = min(0.5 * self.twist_gain, 0.9) * max(1.0 - size * size, 0.0)
-        trim *= min(1.0, self._size(self.castors.twist) / 0.02)
+        slower = min(self._size(self.castors.twist), self._size(self.estimator.twist))
+        trim *= min(1.0, slower / 0.02)
         self.geometry.velocities_of_twist(self.error, self.wanted)
         for i in range(self.geometry.count):
             along, across = self.castors.ahead[2 * i], self.castors.ahead[2 * i + 1]
             across += self.castors.swing[i]
+            if not self.geometry.enabled[i]:  # its angle may be what is wrong
+                most = 10.0 * self.geometry.offset[i]
+                across = max(-most, min(most, across))
             self.wanted[2 * i] = along + trim * self.wanted[2 * i]
             self.wanted[2 * i + 1] = across + 0.5 * trim * self.wanted[2 * i + 1]
         self.wheels.send_speeds(self.wanted)

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport sqrt
 
 from ..kinematics._arrays cimport export
 from ..kinematics._distribution cimport Distributor
@@ -12,12 +13,15 @@ cdef class Wheels:
     cdef Distributor distributor
     cdef readonly Geometry geometry
     cdef readonly bint saturated
-    cdef double load
+    cdef double load, speed_limit, yaw_rate_limit
     cdef double[3] mass
     cdef double[128] commands, pull
 
     cdef void place(self) noexcept
     cdef double damping(self, int j, double period) noexcept
+    cdef bint fading(self) noexcept
+    cdef void fade(self) noexcept
+    cdef double _lost(self, double share) noexcept
     cdef void distribute(self) noexcept
     cdef void send_torques(self) noexcept
     cdef void send_speeds(self, double* velocities) noexcept

@@ -12,6 +12,8 @@ from ._inertia import Inertia
 from ._results import ControlOutput
 
 if not cython.compiled:
+    from math import sqrt
+
     from ..kinematics._arrays import export
 
 
@@ -29,6 +31,8 @@ class Wheels:
         self.geometry = distributor.geometry
         self.mass = [inertia.mass, inertia.mass, inertia.yaw]
         self.load = inertia.load
+        self.speed_limit = settings["max_linear_velocity"]
+        self.yaw_rate_limit = settings["max_angular_velocity"]
         self.pull = padded([0.3 * settings["wheel_gain"] * each for each in inertia.wheels])
         self.commands = padded([])
         self.saturated = False
@@ -48,7 +52,7 @@ class Wheels:
             export(self.distributor.forces, count, 2),
             export(self.distributor.achieved, 3, 0),
             export(self.estimator.angles, count, 0),
-            export(self.estimator.twist, 3, 0),
+            export(self.estimator.fused, 3, 0),
             export(self.estimator.odometry.pose, 3, 0),
         )
 
@@ -69,6 +73,30 @@ class Wheels:
         Above 500 Hz it grows no further, because the true delay does not shrink with the period.
         """
         return self.pull[j] / max(period, 0.002)
+
+    def fading(self) -> bool:
+        """Whether the base is near a speed limit."""
+        vx, vy, wz = self.estimator.twist[0], self.estimator.twist[1], self.estimator.twist[2]
+        linear, angular = sqrt(vx * vx + vy * vy) / self.speed_limit, abs(wz) / self.yaw_rate_limit
+        return self._lost(max(linear, angular)) > 0.0
+
+    def fade(self) -> None:
+        """Fade the wrench: what adds to a speed is gone at its limit, all but braking at 120 %."""
+        vx, vy, wz = self.estimator.twist[0], self.estimator.twist[1], self.estimator.twist[2]
+        speed = sqrt(vx * vx + vy * vy)
+        linear, angular = speed / self.speed_limit, abs(wz) / self.yaw_rate_limit
+        kept = 1.0 - self._lost(max(linear, angular) - 0.2)
+        x, y = (vx / speed, vy / speed) if speed else (0.0, 0.0)
+        along = self.distributor.wrench[0] * x + self.distributor.wrench[1] * y
+        share = kept * (1.0 - self._lost(linear)) if along > 0.0 else 1.0
+        self.distributor.wrench[0] = kept * self.distributor.wrench[0] + (share - kept) * along * x
+        self.distributor.wrench[1] = kept * self.distributor.wrench[1] + (share - kept) * along * y
+        if self.distributor.wrench[2] * wz >= 0.0:
+            self.distributor.wrench[2] *= kept * (1.0 - self._lost(angular))
+
+    def _lost(self, share: float) -> float:
+        """0 up to 80 % of a speed limit, 1 at the limit."""
+        return max(0.0, min(1.0, 5.0 * share - 4.0))
 
     def distribute(self) -> None:
         self.distributor.solve()

@@ -17,4 +17,5 @@ cdef class Distributor:
     cdef double[128] reference, forces, torques
     cdef bint saturated
 
+    @cython.locals(ranked=bint, goal=cython.p_double)
     cdef void solve(self) noexcept

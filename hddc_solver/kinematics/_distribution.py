@@ -61,7 +61,12 @@ class Distributor:
             self.forces[j] += self.reference[j]
         self.geometry.torques_of(self.forces, self.torques)
         self.geometry.wrench_of(self.forces, self.achieved)
-        self.saturated = self.saturation.limit(self.torques, self.achieved, self.reference)
-        if self.saturated:
+        # What the drives cannot give at any torque is also given up in the order of priority.
+        ranked = self.saturation.ranked and self.svd.rank < 3
+        goal = self.achieved
+        if ranked:
+            goal = self.wrench
+        self.saturated = self.saturation.limit(self.torques, goal, self.reference, ranked)
+        if self.saturated or ranked:
             self.geometry.forces_of(self.torques, self.forces)
             self.geometry.wrench_of(self.forces, self.achieved)

@@ -10,10 +10,10 @@ from ._svd cimport dot
 cdef class Saturation:
     cdef Geometry geometry
     cdef ActiveSet search
-    cdef bint unlimited, scaled, along, closest
+    cdef bint unlimited, scaled, along, closest, ranked
     cdef double[3][3] axes
 
     @cython.locals(excess=double)
-    cdef bint limit(self, double* torques, double* wrench, double* reference) noexcept
+    cdef bint limit(self, double* torques, double* wrench, double* reference, bint always) noexcept
     cdef void _optimise(self, double* wrench) noexcept
     cdef void _align_axes(self, double* wrench) noexcept

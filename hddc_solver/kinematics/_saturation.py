@@ -25,16 +25,19 @@ class Saturation:
         self.geometry = geometry
         self.unlimited, self.scaled = rule == "none", rule == "scale"
         self.along, self.closest = rule == "direction", rule == "closest"
+        self.ranked = rule == "priority"
         self.axes = axes.tolist()
         self.search = ActiveSet(metric)
 
-    def limit(self, torques: list[float], wrench: list[float], reference: list[float]) -> bool:
-        """Limit ``torques``, which give ``wrench``, in place. True if they had to change."""
+    def limit(
+        self, torques: list[float], wrench: list[float], reference: list[float], always: bool
+    ) -> bool:
+        """Limit ``torques`` in place, aiming at ``wrench``. True if they were beyond a limit."""
         width = 2 * self.geometry.count
         excess = 1.0
         for j in range(width):
             excess = max(excess, abs(torques[j]) / self.geometry.max_torque[j])
-        if self.unlimited or excess == 1.0:
+        if self.unlimited or (excess == 1.0 and not always):
             return False
         for j in range(width):
             self.search.bound[j] = self.geometry.max_torque[j] * self.geometry.enabled[j // 2]
@@ -46,7 +49,7 @@ class Saturation:
             self._optimise(wrench)
         for j in range(width):
             torques[j] = self.search.x[j]
-        return True
+        return excess > 1.0
 
     def _optimise(self, wrench: list[float]) -> None:
         if self.along:

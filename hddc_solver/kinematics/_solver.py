@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,6 +57,7 @@ class Solver:
         priority: Sequence[str] = AXES[::-1],
         wheel_speed_noise: float = 0.01,
     ) -> None:
+        self._keywords = {k: v for k, v in locals().items() if k not in ("self", "platform")}
         self.platform = load_platform(platform)
         inversion = (inverse, damping, damping_threshold, iterations)
         self._geometry = Geometry(self.platform)
@@ -64,6 +67,10 @@ class Solver:
         self._composer = make_composer(
             self.platform, make_svd(*inversion), twist_weight, velocity_weight, wheel_speed_noise
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies and pickles are built anew, since the compiled parts allow neither."""
+        return partial(type(self), **self._keywords), (self.platform,)
 
     def distribute(
         self,

@@ -96,7 +96,7 @@ class Diagnostics:
         if not loop.running:
             return ERROR, loop.describe_wait()
         if status.state == "no_feedback":
-            return ERROR, "The joint states hold no usable numbers, so the wheels get zeros."
+            return ERROR, "Too few drives are usable and agree, so the wheels get zeros."
         concerns = list(self._advice)
         dropped = loop.inbox.rejected.total() + status.skipped_samples
         if dropped > (self._history[0][3] if self._history else 0):

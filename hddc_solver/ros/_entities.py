@@ -26,28 +26,33 @@ class Entities:
         return publisher
 
     def subscribe(
-        self, kind: Any, topic: str, callback: Callable[[Any], None], depth: int = 1
+        self,
+        kind: Any,
+        topic: str,
+        callback: Callable[[Any], None],
+        depth: int = 1,
+        raw: bool = False,
     ) -> Any:
         """A best-effort subscription, which hears reliable senders too."""
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         subscription = self._node.create_subscription(
-            kind, topic, lambda message: self.guard(callback, message), qos
+            kind, topic, lambda message: self.guard(callback, message), qos, raw=raw
         )
         self._made.callback(self._node.destroy_subscription, subscription)
         return subscription
 
-    def subscribe_to_all(
-        self, kind: Any, topic: str, callback: Callable[[list[Any]], None], depth: int
+    def subscribe_raw(
+        self, kind: Any, topic: str, callback: Callable[[list[bytes]], None], depth: int
     ) -> None:
-        """Like :meth:`subscribe`, but the callback gets all that is waiting, oldest first."""
+        """Like :meth:`subscribe`, but the callback gets all waiting messages, still serialised."""
 
-        def drain(first: Any) -> None:
+        def drain(first: bytes) -> None:
             messages = [first]
-            while len(messages) <= depth and (taken := handle.take_message(kind, False)):
+            while len(messages) <= depth and (taken := handle.take_message(kind, True)):
                 messages.append(taken[0])
             callback(messages)
 
-        handle = self.subscribe(kind, topic, drain, depth).handle
+        handle = self.subscribe(kind, topic, drain, depth, raw=True).handle
 
     def timer(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock, which runs on when simulated time stands still."""

@@ -10,6 +10,7 @@ from geometry_msgs.msg import Twist, TwistStamped, Wrench, WrenchStamped
 from sensor_msgs.msg import Imu
 
 from ..control import Controller
+from ..errors import InputError
 from ._managed import ManagedNode
 from ._timeline import nanoseconds, node_clock
 
@@ -42,7 +43,10 @@ class Inbox:
             topic, (arrival, values) = self._held.popitem()
             sent = t - (time.monotonic() - arrival) if after_pause else t
             if topic == "imu":
-                self._controller.measure_yaw_rate(sent, *values)
+                try:
+                    self._controller.measure_yaw_rate(sent, *values)
+                except InputError as error:
+                    self.reject(topic, str(error))
             else:
                 self._commands[topic](sent, values)
                 self._deadlines[topic] = self._clock() + 1e9 * self._timeout(topic)

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from ..description import Platform
 from ..errors import InputError
-from ._timeline import nanoseconds
+from ._joint_wire import JointReader
 
 _MOST_REMEMBERED = 512  # orders of names, and names of other joints
 _MOST_SHOWN = 12
@@ -30,6 +29,7 @@ class Joints:
         self._turned: dict[int, float] = {}  # positions of the wheels that report no velocity
         self._turned_before: dict[int, float] = {}
         self._has_velocities = False
+        self._reader = JointReader()
         self._layouts: dict[tuple[str, ...], tuple[Places, Places]] = {}
         self._seen: dict[str, None] = {}
         self.stamp = 0
@@ -52,10 +52,9 @@ class Joints:
         self._turned_before = {}
         self.stamp = 0
 
-    def take(self, message: Any) -> bool:
-        """Gather a JointState, and tell whether every joint has news since the last sample."""
-        names, positions, velocities = message.name, message.position, message.velocity
-        key = tuple(names)
+    def take(self, message: bytes) -> bool:
+        """Gather a serialised JointState, and tell whether every joint now has news."""
+        key, positions, velocities, stamp = self._reader.read(message)
         pivots, wheels = self._layouts.get(key) or self._learn(key)
         if not (pivots or wheels):
             return False
@@ -71,7 +70,7 @@ class Joints:
         elif velocities:
             self._awaited.difference_update(key[index] for _, index in wheels)
         self._take_wheels(wheels, positions, velocities)
-        self.stamp = max(self.stamp, nanoseconds(message.header.stamp))
+        self.stamp = max(self.stamp, stamp)
         return not self._awaited
 
     def sample(self, elapsed: float) -> tuple[list[float], list[list[float]]] | None:

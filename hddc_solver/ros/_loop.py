@@ -52,17 +52,16 @@ class Loop:
         self.timeline = Timeline(node_clock(node), self._on_jump)
         self._joints = Joints(platform)
         topics = wheel_topics(platform) if node.settings["enable_wheel_topics"] else []
-        self._wheels = Wheels(node.entities, self._joints.signs, topics)
+        self._wheels = Wheels(node.entities, self._joints.signs, topics, node.settings["mode"])
         self._max_rate: float = node.settings["max_control_rate"]
         self._brakes: bool = node.settings["brake_on_resume"]
-        self._interrupted = False
         self._disabled: Any = ()
         self.read_parameters()
         if self.open_loop:
             node.entities.timer(_OPEN_LOOP_PERIOD, self._on_open_loop_timer)
         else:
             depth = 3 * len(platform.drives) + 20  # each joint may come in a message of its own
-            node.entities.subscribe_to_all(JointState, "joint_states", self._on_states, depth)
+            node.entities.subscribe_raw(JointState, "joint_states", self._on_states, depth)
         node.entities.timer(_WATCHDOG_PERIOD, self._watch)
 
     def read_parameters(self) -> None:
@@ -77,7 +76,6 @@ class Loop:
     def start(self) -> None:
         """Begin afresh: nothing from before counts."""
         self._forget()
-        self._interrupted = False
         self.timeline.restart()
         self._fed = time.monotonic()
 
@@ -99,17 +97,17 @@ class Loop:
         topic = self._node.resolve_topic_name("joint_states")
         return f"Waiting for {topic}; the wheels get zeros. {self._joints.describe_wait()}"
 
-    def _on_states(self, messages: list[Any]) -> None:
+    def _on_states(self, messages: list[bytes]) -> None:
         if not self._node.active:
             return
         answer_each = len(messages) <= _LONGEST_QUEUE and self.timeline.stamped and not self._cap
         complete = False
-        for message in messages:
+        for number, message in enumerate(messages, 1):
             try:
                 complete |= self._joints.take(message)
             except InputError as error:
                 self.inbox.reject("joint_states", str(error))
-            if complete and (answer_each or message is messages[-1]):
+            if complete and (answer_each or number == len(messages)):
                 complete = False
                 self._on_sample()
 
@@ -137,10 +135,6 @@ class Loop:
         return elapsed
 
     def _begin(self) -> float:
-        if self._interrupted:  # a twist about to expire leads to braking, unless a command follows
-            self._interrupted = False
-            age = 0.999 * self.controller.parameters["cmd_vel_timeout"]
-            self.controller.command_twist(self.timeline.now - age, (0.0, 0.0, 0.0))
         self.inbox.deliver(self.timeline.now, after_pause=not self.running)
         self.running = True
         return self.timeline.now
@@ -161,18 +155,16 @@ class Loop:
         if self.running:
             self.worst_gap = max(self.worst_gap, silence)
             self._node.warn("stop", f"Stopped after {silence:.2f} s. {self.describe_wait()}")
-            self._forget()
-            self._interrupted = self._brakes
+            self._forget(brake=self._brakes)
 
     def _on_jump(self, seconds: float) -> None:
         self._wheels.send_zeros()
         self.inbox.clear()
-        self.controller.stop()
-        self._interrupted = self._brakes
+        self.controller.stop(brake=self._brakes)
         self._node.warn("jump", f"Time jumped by {seconds:+.3f} s, so old commands were dropped.")
 
-    def _forget(self) -> None:
+    def _forget(self, brake: bool = False) -> None:
         self.running, self.waiting_since, self._without_speeds = False, time.monotonic(), 0
         self.inbox.clear()
         self._joints.forget()
-        self.controller.stop()
+        self.controller.stop(brake=brake)

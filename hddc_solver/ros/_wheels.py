@@ -8,7 +8,7 @@ from operator import mul
 from typing import Any
 
 from rclpy.duration import Duration
-from std_msgs.msg import Float64, Float64MultiArray
+from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
 from ._entities import Entities
 
@@ -20,14 +20,19 @@ _ACKNOWLEDGEMENT = Duration(nanoseconds=50_000_000)
 class Wheels:
     """Publishes wheel commands as joint values. Whatever listens may hold the last one for ever.
 
+    The layout's label is the ``mode``, so that a driver can refuse the other kind.
     With ``topics``, each wheel's value also goes out alone.
     """
 
-    def __init__(self, entities: Entities, signs: Sequence[float], topics: Sequence[str]) -> None:
+    def __init__(
+        self, entities: Entities, signs: Sequence[float], topics: Sequence[str], mode: str
+    ) -> None:
         self._signs = signs
         self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
-        self._message = Float64MultiArray()
-        self._zeros = Float64MultiArray(data=[0.0] * len(signs))
+        size = len(signs)
+        layout = MultiArrayLayout(dim=[MultiArrayDimension(label=mode, size=size, stride=size)])
+        self._message = Float64MultiArray(layout=layout)
+        self._zeros = Float64MultiArray(layout=layout, data=[0.0] * size)
         self._singles = [entities.publisher(Float64, topic) for topic in topics]
         self._single = Float64()
 

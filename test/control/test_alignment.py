@@ -40,3 +40,10 @@ def test_alignment_is_continuous_and_restoring_at_the_wanted_heading(moment):
 def test_a_drive_at_the_origin_gets_a_finite_force():
     output = pushed(base_at([(0, 0), (0.3, 0), (-0.3, 0.2)]), (1, 2, 3), (0, 0, 5))
     assert_allclose(output.wrench, (0, 0, 5), atol=1e-9)
+
+
+def test_alignment_eases_off_a_castor_that_does_not_yield():
+    outputs = Rig(angles=[1.5, 0, 0, 0]).run(0.6, wrench=(20, 0, 0))
+    assert (
+        np.abs(outputs[0].wheel_commands).max() > 1 > 2 * np.abs(outputs[-1].wheel_commands).max()
+    )

@@ -161,3 +161,38 @@ def test_whatever_is_thrown_at_it_outputs_are_finite_limited_and_end_in_zeros(se
     for tick in range(1, 100):
         output = controller.step(t + 0.05 * tick, np.ones(count), np.zeros((count, 2)))
     assert not output.wheel_commands.any()
+
+
+def test_one_wrong_pivot_angle_hardly_slows_the_base():
+    rig = Rig(mode="velocity")
+    rig.run(1.5, twist=(1, 0, 0))
+    rig.run(0, sensors=lambda angles, speeds: (angles + 1.5 * np.eye(4)[0], speeds))
+    assert series(rig.run(0.1), "twist")[5:, 0].min() > 0.95
+
+
+def test_a_wrench_beside_a_twist_fades_at_the_speed_limit_too():
+    rig = Rig()
+    rig.twist = np.array([1.0, 0, 0])
+    assert rig.run(0.1, twist=(1, 0, 0), wrench=(400, 0, 0))[-1].wrench[0] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("period", [0.102, 0.3, 2.0])
+def test_braking_ends_even_with_late_and_frozen_feedback(mode, period):
+    rig = Rig(period=period, held=True, mode=mode)
+    rig.twist = np.array([0.5, 0, 0])
+    rig.run(3 * period, twist=(0.5, 0, 0))
+    assert not rig.run(20 * period)[-1].wheel_commands.any()
+
+
+def test_a_held_base_gets_just_the_rolling_speeds():
+    output = Rig(held=True, mode="velocity").run(0.2, twist=(0.03, 0, 0))[-1]
+    assert_allclose(output.wheel_commands, 0.03 / 0.0525)
+
+
+def test_stop_can_brake_first():
+    rig = Rig()
+    rig.twist = np.array([0.3, 0, 0])
+    rig.controller.stop(brake=True)
+    assert rig.run(0.1)[-1].wrench[0] < -50
+    assert not rig.run(1.0)[-1].wheel_commands.any()

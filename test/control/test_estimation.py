@@ -1,3 +1,5 @@
+from itertools import cycle
+
 import numpy as np
 import pytest
 from bases import base_at, rolling_speeds
@@ -9,6 +11,7 @@ from scipy.stats import chi2
 from hddc_solver import InputError, Solver
 
 TWIST = np.array([0.4, -0.2, 0.6])
+RISE = cycle(np.linspace(2, 3, 1000))
 
 
 def moving(*arguments, **keywords):
@@ -88,7 +91,7 @@ def test_with_too_few_drives_it_gives_zeros():
     ("reading", "named"),
     [
         (lambda speed: 0.0, "right wheel is stuck"),
-        (lambda speed, rise=iter(np.arange(1, 9, 0.001)): 2 * speed * next(rise), "wheel slips"),
+        (lambda speed: speed * next(RISE), "wheel slips"),
     ],
 )
 @pytest.mark.parametrize("drive", range(4))
@@ -112,7 +115,13 @@ def test_two_swapped_drives_are_named(pair):
     order = np.arange(4)
     order[list(pair)] = pair[::-1]
     rig = moving(mode="velocity")
-    outputs = rig.run(1.0, twist=TWIST, sensors=lambda q, speeds: (q[order], speeds[order]))
+
+    def sensors(angles, speeds):
+        if pair[1] - pair[0] == 2:  # only a gyro tells one diagonal from the other
+            rig.controller.measure_yaw_rate(rig.t, TWIST[2])
+        return angles[order], speeds[order]
+
+    outputs = rig.run(1.0, twist=TWIST, sensors=sensors)
     assert ["swapped" in fault for fault in rig.status.faults] == [i in pair for i in range(4)]
     assert_allclose(outputs[-1].twist, TWIST)
 
@@ -174,3 +183,40 @@ def test_a_fault_that_grows_slowly_from_the_start_is_not_taken_for_noise():
         output = rig.run(0, sensors=with_wheel(1, 0, lambda speed: 0.0))[-1]
     assert_allclose(output.twist, TWIST)
     assert "dead encoder" in rig.status.faults[1]
+
+
+def test_a_swap_that_could_be_either_diagonal_stops_the_base():
+    rig, order = moving(), [2, 1, 0, 3]
+    output = rig.run(0.3, twist=TWIST, sensors=lambda q, speeds: (q[order], speeds[order]))[-1]
+    assert all("swapped" in fault for fault in rig.status.faults)
+    assert not output.wheel_commands.any()
+
+
+def test_drives_that_contradict_each_other_stop_the_base_until_the_commands_rest():
+    rig = moving("robile2")
+    rig.angles, rig.twist = np.full(2, np.pi / 2), np.array([0, 0.4, 0])
+    outputs = rig.run(0.6, twist=rig.twist, sensors=lambda q, speeds: (q, speeds * [[1], [-1]]))
+    assert outputs[100].wheel_commands.any()
+    assert all("disagree" in fault for fault in rig.status.faults)
+    assert not series(rig.run(0.5, twist=(0, 0.5, 0)), "wheel_commands").any()
+    rig.run(0, twist=(0, 0, 0))
+    assert rig.run(0, twist=(0, 0.5, 0))[-1].wheel_commands.any()
+
+
+def test_a_dead_encoder_is_found_on_two_drives_too():
+    rig, random = moving("robile2"), np.random.default_rng(0)
+
+    def sensors(*sample):
+        return with_wheel(0, 0, lambda speed: 0.0)(*noisy(random, 0.01)(*sample))
+
+    output = rig.run(0.3, twist=TWIST, sensors=sensors)[-1]
+    assert "left wheel is stuck" in rig.status.faults[0]
+    assert not output.wheel_commands.any()
+
+
+def test_a_gyro_never_steers_the_base():
+    rig, twin = moving(), moving()
+    rig.controller.measure_yaw_rate(0.0, -TWIST[2], 1e-12)
+    output, expected = (each.run(0.05, twist=TWIST)[-1] for each in (rig, twin))
+    assert output.twist[2] == pytest.approx(-TWIST[2], abs=1e-3)
+    assert (output.wheel_commands == expected.wheel_commands).all()

@@ -111,3 +111,10 @@ def test_among_equal_wrenches_the_forces_are_nearest_to_the_reference(rule):
         held = np.diag(np.sign(torques) * (np.abs(torques) > torque_limits(platform) - 1e-9))
         _, unexplained = nnls(free.T @ held, -free.T @ gradient, maxiter=1000)
         assert unexplained < 1e-6 * np.linalg.norm(gradient)
+
+
+@pytest.mark.parametrize("force", [10, 1000])
+def test_priority_also_ranks_what_a_lone_drive_cannot_give(force):
+    solver = Solver(base_at([(0.3, 0.2)]), saturation="priority", priority=["x", "y", "yaw"])
+    fx = min(force, 2 * 2.9 / 0.0525)
+    assert_allclose(solver.distribute((force, 0, 0), [0]).wrench, (fx, 0, -0.2 * fx), atol=1e-9)

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -197,3 +198,9 @@ def test_bad_settings_are_named(setting):
     with pytest.raises(ParameterError, match=next(iter(setting))) as raised:
         Solver("robile4", **setting)
     assert isinstance(raised.value, HddcError)
+
+
+def test_a_solver_can_be_pickled():
+    solver, asked = Solver("robile4", force_weight=(1, 9)), ((30, 20, 5), (0, 1, 2, 3))
+    twin = pickle.loads(pickle.dumps(solver))
+    assert (twin.distribute(*asked).pivot_forces == solver.distribute(*asked).pivot_forces).all()
