@@ -2,12 +2,13 @@
 
 import math
 import time
-from array import array
 from collections.abc import Sequence
 from operator import mul
+from struct import Struct
 from typing import Any
 
 from rclpy.duration import Duration
+from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
 from ._entities import Entities
@@ -31,8 +32,8 @@ class Wheels:
         self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
         size = len(signs)
         layout = MultiArrayLayout(dim=[MultiArrayDimension(label=mode, size=size, stride=size)])
-        self._message = Float64MultiArray(layout=layout)
-        self._zeros = Float64MultiArray(layout=layout, data=[0.0] * size)
+        self._numbers = Struct(f"={size}d")
+        self._before, self._after = _frame(layout, self._numbers, size)
         self._singles = [entities.publisher(Float64, topic) for topic in topics]
         self._single = Float64()
 
@@ -41,12 +42,11 @@ class Wheels:
         values = commands.ravel().tolist()
         if not math.isfinite(sum(values)):
             raise FloatingPointError(f"the wheel commands {values} are not finite")
-        self._message.data = array("d", map(mul, values, self._signs))
-        self._publish(self._message)
+        self._publish(list(map(mul, values, self._signs)))
 
     def send_zeros(self) -> None:
         """Publish one message of zeros."""
-        self._publish(self._zeros)
+        self._publish([0.0] * len(self._signs))
 
     def send_last_zeros(self) -> None:
         """Repeat the zeros and see them off: one could be lost, and the process may end next."""
@@ -57,9 +57,17 @@ class Wheels:
             if not publisher.wait_for_all_acked(_ACKNOWLEDGEMENT):
                 break
 
-    def _publish(self, message: Any) -> None:
+    def _publish(self, values: list[float]) -> None:
         if self._singles:
-            for publisher, value in zip(self._singles, message.data, strict=True):
+            for publisher, value in zip(self._singles, values, strict=True):
                 self._single.data = value
                 publisher.publish(self._single)
-        self._publisher.publish(message)
+        self._publisher.publish(self._before + self._numbers.pack(*values) + self._after)
+
+
+def _frame(layout: Any, numbers: Struct, size: int) -> tuple[bytes, bytes]:
+    """The serialised message before and after its numbers, which spares converting each one."""
+    marks = [math.pi] * size
+    message = serialize_message(Float64MultiArray(layout=layout, data=marks))
+    before, after = message.split(numbers.pack(*marks))
+    return before, after
