@@ -15,6 +15,7 @@ import hddc_solver
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "hddc_solver"
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
 # A subpackage imports only those before it.
 LAYERS = [
@@ -66,7 +67,12 @@ def loaded_by(code):
 
 
 def examples(page):
-    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S))
+    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 SUBPACKAGES = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
@@ -110,25 +116,31 @@ def test_the_node_loads_no_extra():
     assert not loaded & EXTRAS
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/simulation.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_the_python_examples_run(page, capsys):
-    pytest.importorskip("mujoco")
-    exec(examples(page), {})
+    code = examples(page)
+    for sign, extra in (("hddc_solver.sim", "mujoco"), ("rosbags", "rosbags")):
+        if sign in code:
+            pytest.importorskip(extra)
+    exec(code, {})
     printed = capsys.readouterr().out
-    assert printed
+    assert printed or "assert " in code
     assert "nan" not in printed
 
 
-def test_the_links_of_the_manual_lead_to_files():
-    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
-        for link in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8")):
-            assert (page.parent / link).exists(), f"{page.name} links to {link}"
+def test_the_links_of_the_manual_lead_to_files_and_headings():
+    link = re.compile(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)")
+    for page in PAGES:
+        for path, anchor in link.findall(page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name} links to {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name} links to {path}#{anchor}"
 
 
 def test_without_the_compiled_kernel_it_warns_once_and_gets_the_same_results(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / PACKAGE.name, ignore=shutil.ignore_patterns("*.so"))
     shutil.copytree(ROOT / "config", tmp_path / PACKAGE.name / "config")
-    command = [sys.executable, "-c", examples("README.md")]
+    command = [sys.executable, "-c", examples(ROOT / "README.md")]
     plain = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert plain.returncode == 0, plain.stderr
     assert plain.stderr.count("is not compiled") == 1

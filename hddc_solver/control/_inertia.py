@@ -3,7 +3,7 @@
 import math
 
 from ..description import Drive, Platform
-from ..description._bodies import GRAVITY, DriveBodies, _yaw_inertia, bodies_of
+from ..description._bodies import GRAVITY, DriveBodies, bodies_of, yaw_inertia_of
 
 
 class Inertia:
@@ -13,7 +13,7 @@ class Inertia:
         bodies = bodies_of(platform)
         drives = list(zip(platform.drives, bodies.drives, strict=True))
         self.mass = bodies.chassis.mass + sum(parts.mass for parts in bodies.drives)
-        self.yaw = bodies.chassis.inertia[2] + _yaw_inertia(platform, bodies.drives)
+        self.yaw = bodies.chassis.inertia[2] + yaw_inertia_of(platform, bodies.drives)
         self.radius = math.sqrt(self.yaw / self.mass)
         """Of gyration: the length that makes a yaw rate comparable with a speed."""
         self.load = GRAVITY * self.mass / (len(drives) + len(bodies.passive_castors))

@@ -106,7 +106,7 @@ def _drive_bodies(drive: Drive, share: float = 1.0) -> DriveBodies:
     return DriveBodies(castor, (left, right), scale, 0.01 * mass, 0.002 * mass)
 
 
-def _yaw_inertia(platform: Platform, drives: tuple[DriveBodies, ...]) -> float:
+def yaw_inertia_of(platform: Platform, drives: tuple[DriveBodies, ...]) -> float:
     """Of all drives about the base origin, averaged over their pivot angles."""
     return sum(
         body.inertia[2] + body.mass * math.hypot(drive.x, drive.y, *body.centre[:2]) ** 2
@@ -119,7 +119,7 @@ def _drive_share(platform: Platform) -> float:
     """How much lighter the drives must be, on a base too light to leave any for a chassis."""
     drives = tuple(_drive_bodies(drive) for drive in platform.drives)
     by_mass = (platform.mass or math.inf) / sum(drive.mass for drive in drives)
-    by_inertia = (platform.yaw_inertia or math.inf) / _yaw_inertia(platform, drives)
+    by_inertia = (platform.yaw_inertia or math.inf) / yaw_inertia_of(platform, drives)
     return min(1.0, 0.8 * by_mass, 0.8 * by_inertia)
 
 
@@ -134,7 +134,7 @@ def _chassis(
         mass = platform.mass - sum(drive.mass for drive in drives)
     yaw = mass * (length**2 + width**2) / 12
     if platform.yaw_inertia:
-        yaw = platform.yaw_inertia - _yaw_inertia(platform, drives)
+        yaw = platform.yaw_inertia - yaw_inertia_of(platform, drives)
     per_square = yaw / (length**2 + width**2)
     inertia = (per_square * (width**2 + height**2), per_square * (length**2 + height**2), yaw)
     clearance = 1.1 * max(max(drive.wheel_diameter) for drive in platform.drives)
