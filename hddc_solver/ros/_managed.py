@@ -22,7 +22,9 @@ class ManagedNode(LifecycleNode):
     """Subclasses fill in the hooks, and make their entities with :attr:`entities`.
 
     :meth:`halt` runs first on every way out of ``active``: a transition, an exception in a
-    callback, or the end of the process. The declarations must include ``autostart``.
+    callback, or the end of the process. It does not rely on rclpy for that, which changes state
+    but calls no hook if it fails to publish a transition's event.
+    The declarations must include ``autostart``.
     """
 
     def __init__(self, name: str, declarations: Iterable[Parameter], **options: Any) -> None:
@@ -94,8 +96,11 @@ class ManagedNode(LifecycleNode):
         return self._transition("recover", self._release)
 
     def destroy_node(self) -> None:
-        if self.state in ("inactive", "active"):
-            self.trigger_shutdown()
+        try:
+            if self.state in ("inactive", "active"):
+                self.trigger_shutdown()
+        finally:
+            self._release()
         super().destroy_node()
 
     def _transition(
@@ -146,6 +151,7 @@ class ManagedNode(LifecycleNode):
         else:
             self.warn("exception", cause)
         self.failure = cause
+        self._halt()
 
     def _check_changes(self, changes: Changes) -> None:
         if not self._configured:
@@ -170,8 +176,11 @@ class ManagedNode(LifecycleNode):
         def checked(request: Any, response: Any) -> Any:
             wanted = request.transition.label or request.transition.id
             if any(wanted in each[:2] for each in self._state_machine.available_transitions):
-                return change_state(request, response)
-            self.get_logger().warning(f"Transition {wanted} refused: the node is {self.state}.")
+                response = change_state(request, response)
+            else:
+                self.get_logger().warning(f"Transition {wanted} refused: the node is {self.state}.")
+            if self.state != "active":
+                self._halt()
             return response
 
         service.callback = checked

@@ -11,6 +11,7 @@ from rclpy.duration import Duration
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
+from ..errors import HddcError
 from ._entities import Entities
 
 _LAST_ZEROS = 5
@@ -49,13 +50,26 @@ class Wheels:
         self._publish([0.0] * len(self._signs))
 
     def send_last_zeros(self) -> None:
-        """Repeat the zeros and see them off: one could be lost, and the process may end next."""
+        """Repeat the zeros and see them off: one could be lost, and the process may end next.
+
+        A write that fails holds back no other. Raises at the end if a topic got no zeros at all.
+        """
+        zeros = {self._publisher: self._before + bytes(self._numbers.size) + self._after}
+        zeros |= dict.fromkeys(self._singles, Float64())
+        reached, cause = set(), ""
         for _ in range(_LAST_ZEROS):
-            self.send_zeros()
+            for publisher, message in zeros.items():
+                try:
+                    publisher.publish(message)
+                    reached.add(publisher)
+                except Exception as error:
+                    cause = str(error)
             time.sleep(_BETWEEN_ZEROS)
-        for publisher in (self._publisher, *self._singles):
-            if not publisher.wait_for_all_acked(_ACKNOWLEDGEMENT):
+        for publisher in zeros:
+            if publisher in reached and not publisher.wait_for_all_acked(_ACKNOWLEDGEMENT):
                 break
+        if missed := [publisher.topic for publisher in zeros if publisher not in reached]:
+            raise HddcError(f"No zeros could be sent on {', '.join(missed)}: {cause}")
 
     def _publish(self, values: list[float]) -> None:
         if self._singles:

@@ -36,6 +36,18 @@ def test_each_wheel_gets_its_joint_value_and_at_last_a_zero(rig):
     node.ros.wait(lambda: not any(each[-1].data for each in singles))
 
 
+def test_one_broken_topic_keeps_no_other_wheel_from_its_zero(rig):
+    node = rig(mode="effort", enable_wheel_topics=True)
+    last = node.listen(Float64, TOPICS[-1])
+    node.ros.wait(lambda: last)
+    node.run(3, cmd_wrench=wrench(40.0))
+    node.ros.wait(lambda: last[-1].data)
+    node.node.destroy_publisher(node.node.loop._wheels._singles[0])
+    node.transition("deactivate")
+    node.ros.wait(lambda: not (last[-1].data or node.wheels.any()))
+    assert f"No zeros could be sent on {TOPICS[0]}" in node.log
+
+
 @pytest.mark.parametrize(("rate", "step"), [(None, 1), (1000, 1), (250, 4)])
 def test_the_cap_thins_out_cycles_and_loses_no_distance(rig, rate, step):
     node = rig(max_control_rate=rate)

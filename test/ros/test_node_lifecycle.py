@@ -129,6 +129,38 @@ def test_an_exception_in_a_cycle_sends_zeros_logs_its_cause_and_leaves_active(
     assert "a planted defect" in text
 
 
+@pytest.mark.parametrize("failures", [1, 2, 5])
+def test_failed_writes_do_not_hold_back_the_last_zeros(rig, monkeypatch, failures):
+    base = pushing(rig)
+    publisher = base.node.loop._wheels._publisher
+    publish, spoilt = publisher.publish, [None] * failures  # for which rclpy raises
+    monkeypatch.setattr(publisher, "publish", lambda m: publish(spoilt.pop() if spoilt else m))
+    base.publish("joint_states", rolling(base.t + 0.01))
+    base.ros.wait(lambda: not base.wheels.any())
+    assert base.node.state == "inactive"
+    assert "TypeError" in base.node.failure
+    assert base.transition("activate")
+    base.run(3, cmd_wrench=wrench(40.0))
+    assert base.wheels.all()
+
+
+@pytest.mark.parametrize("then", ["exit", "exception", "request"])
+def test_a_transition_that_rclpy_abandons_still_ends_in_zeros(rig, monkeypatch, then):
+    base = pushing(rig)
+    # This is as far as rclpy gets if it cannot publish the transition's event.
+    base.node._state_machine.trigger_transition_by_label("deactivate", False)
+    if then == "exit":
+        base.executor.serve = lambda _seconds: None
+        base.node.destroy_node()
+    elif then == "exception":
+        monkeypatch.setattr(Controller, "step", explode)
+        base.publish("joint_states", rolling(base.t + 0.01))
+    else:
+        assert not base.transition("deactivate")
+    base.ros.wait(lambda: ends_in_zeros(base.commands))
+    assert not base.node.active
+
+
 @pytest.mark.parametrize("number", [Transition.TRANSITION_CLEANUP, 0, 99])
 def test_an_invalid_transition_by_number_is_refused(rig, number):
     base = pushing(rig)
