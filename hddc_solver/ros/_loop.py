@@ -148,7 +148,7 @@ class Loop:
         if not self._node.active:
             return
         silence = time.monotonic() - self._fed
-        if self.running and silence <= self._timeout:
+        if self.running and silence <= self._timeout and self._without_speeds <= 1:
             self.inbox.expire(self.timeline.now)
             return
         self._wheels.send_zeros()

@@ -92,6 +92,7 @@ def test_a_best_effort_sender_is_heard(rig):
 def test_an_encoder_that_is_set_does_not_move_the_pose(rig):
     base = rig()
     base.publish("joint_states", *positions_only(rolling(base.t)))
+    base.ros.wait(lambda: base.node.loop.timeline.now)
     base.run(3, change=positions_only)
     base.run(3, change=lambda state: positions_only(state, lambda p: p + 3.0))
     assert not base.pose.any()
@@ -143,6 +144,20 @@ def test_positions_that_come_too_seldom_for_speeds_are_reported(rig):
         doing=lambda: base.publish("joint_states", *positions_only(rolling(next(times)))),
     )
     assert not base.odometry
+
+
+def test_positions_that_turn_seldom_in_a_fast_simulation_end_the_torque(rig):
+    base = rig(mode="effort", cmd_wrench_timeout=60)
+    base.publish("joint_states", *positions_only(rolling(base.t)))
+    base.ros.wait(lambda: base.node.loop.timeline.now)
+    base.run(3, change=positions_only, cmd_wrench=wrench(40.0))
+    assert base.wheels.all()
+    assert base.set(joint_state_timeout=0.3).successful
+    times = itertools.count(base.t + 0.4, 0.4)  # too far apart, yet each arrives in good time
+    base.ros.wait(
+        lambda: not base.wheels.any(),
+        doing=lambda: base.publish("joint_states", *positions_only(rolling(next(times)))),
+    )
 
 
 def test_the_joints_of_a_disabled_drive_may_be_absent(rig):
