@@ -55,9 +55,6 @@ class Peer:
         message.layout.dim = [MultiArrayDimension(label=label)] if label else []
         self._sending = self._wheels, message
 
-    def be_quiet(self):
-        self._sending = None
-
     def _take(self, topic):
         tap = self._taps[topic]
         while taken := tap.handle.take_message(tap.msg_type, False):
