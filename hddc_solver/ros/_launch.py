@@ -1,21 +1,81 @@
-"""What the launch files share."""
+"""The arguments and processes of solver.launch.py and sim.launch.py."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from launch.substitutions import EqualsSubstitution, IfElseSubstitution, LaunchConfiguration
-from launch_ros.parameter_descriptions import ParameterValue
+from launch.actions import DeclareLaunchArgument, GroupAction
+from launch.substitutions import PathJoinSubstitution
+from launch_ros.actions import LifecycleNode, Node, SetParameter
+from launch_ros.parameter_descriptions import Parameter, ParameterValue
+from launch_ros.substitutions import FindPackageShare
+
+from ..errors import ParameterError
+from ._driver_agreement import agreed
 
 
-def parameters() -> list[Any]:
-    """A node's parameters: ``params_file``, and over it the launch arguments that were given."""
-    given = {
-        _name_if_given("platform"): ParameterValue(LaunchConfiguration("platform"), value_type=str),
-        _name_if_given("use_sim_time"): LaunchConfiguration("use_sim_time"),
-    }
-    return [LaunchConfiguration("params_file"), given]
+def arguments() -> list[Any]:
+    """The declarations. An empty argument leaves its parameter to ``params_file``."""
+    file = PathJoinSubstitution([FindPackageShare("hddc_solver"), "config/params/solver.yaml"])
+    return [
+        DeclareLaunchArgument(name, default_value=default, description=meaning, choices=choices)
+        for name, default, meaning, choices in (
+            ("platform", "", "Preset or file.", None),
+            ("mode", "", "Wheel commands in N m or rad/s.", ["", "effort", "velocity"]),
+            ("params_file", file, "ROS parameters.", None),
+            ("namespace", "", "Of nodes and topics.", None),
+            ("use_sim_time", "", "Follow /clock.", ["", "true", "false", "True", "False"]),
+            ("command_topic", "wheel_commands", "For wheel commands.", None),
+        )
+    ]
 
 
-def _name_if_given(argument: str) -> Any:
-    """An empty argument goes to a parameter that no node declares."""
-    unset = EqualsSubstitution(LaunchConfiguration(argument), "")
-    return IfElseSubstitution(unset, f"unset.argument.{argument}", argument)
+def solver(context: Any) -> list[Any]:
+    """The node alone."""
+    return [_node(LifecycleNode, "hddc_node", "hddc_solver", context.launch_configurations)]
+
+
+def simulation(context: Any) -> list[Any]:
+    """The node and the plant share platform and mode, whichever section of the file has them."""
+    given = dict(context.launch_configurations)
+    for name, default in (("platform", "robile4"), ("mode", "effort")):
+        given[name] = given[name] or agreed(name, "", given["params_file"]).get(name, default)
+    actions = [
+        SetParameter("use_sim_time", True),
+        _node(LifecycleNode, "hddc_node", "hddc_solver", given),
+        _node(Node, "hddc_sim", "hddc_sim", given),
+    ]
+    return [GroupAction(actions)]
+
+
+def _node(kind: Any, executable: str, name: str, given: Mapping[str, str]) -> Any:
+    return kind(
+        package="hddc_solver",
+        executable=executable,
+        name=name,
+        namespace=given["namespace"],
+        parameters=_parameters(given),
+        remappings=[("wheel_commands", given["command_topic"])],
+        output="screen",
+    )
+
+
+def _parameters(given: Mapping[str, str]) -> list[Any]:
+    """``params_file``, and over it the launch arguments that were given.
+
+    Between the node's own section and ``/**``, ROS prefers whichever the file opened later. So each
+    argument goes into both: a dictionary is put in the first, and a Parameter in the second.
+    """
+    file = given["params_file"]
+    if not Path(file).is_file():  # launch_ros would go on, without the file's limits
+        raise ParameterError(f"params_file is '{file}', but there is no such file.")
+    values: dict[str, Any] = {name: given[name] for name in ("platform", "mode") if given[name]}
+    if given["use_sim_time"]:
+        values["use_sim_time"] = given["use_sim_time"].lower() == "true"
+    parameters: list[Any] = [file]
+    for name, value in values.items():
+        parameters += [
+            {name: ParameterValue(value, value_type=type(value))},
+            Parameter(name, value, value_type=type(value)),
+        ]
+    return parameters

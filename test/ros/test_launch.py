@@ -53,11 +53,38 @@ def test_only_arguments_that_are_given_override_the_file(
     assert (answer.values[0].string_value, answer.values[1].bool_value) == (platform, sim_time)
 
 
-@pytest.mark.parametrize("text", ["mode: effort", "platform: freddy, mode: velocity"])
-def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, text):
+def test_arguments_win_whatever_the_order_of_the_sections(ros, launch, tmp_path):
+    file = tmp_path / "params.yaml"
+    file.write_text(
+        f"{ros.namespace}/hddc_solver:\n  ros__parameters: {{publish_rate: 10.0}}\n"
+        "/**:\n  ros__parameters: {platform: freddy, mode: effort}\n"
+    )
+    process = launch("solver.launch.py", params_file=file, platform="eddie", mode="velocity")
+    ros.wait(lambda: "drives in" in process.log or process.popen.poll())
+    assert "eddie: 4 drives in velocity mode" in process.log
+
+
+@pytest.mark.parametrize("name", ["solver.launch.py", "sim.launch.py"])
+@pytest.mark.parametrize("mistake", [{"params_file": "absent.yaml"}, {"use_sim_time": "sometimes"}])
+def test_a_mistaken_argument_starts_nothing(launch, name, mistake):
+    process = launch(name, platform="robile4", **mistake)
+    assert process.popen.wait(60) == 1
+    assert all(value in process.log for value in mistake.values())
+    assert "process started" not in process.log
+
+
+@pytest.mark.parametrize(
+    ("section", "text", "platform", "mode"),
+    [
+        ("/**", "mode: effort", "robile4", "effort"),
+        ("/**", "platform: freddy, mode: velocity", "freddy", "velocity"),
+        ("hddc_solver", "platform: freddy, mode: velocity", "freddy", "velocity"),
+    ],
+)
+def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, section, text, platform, mode):
     pytest.importorskip("mujoco")
     file = tmp_path / "params.yaml"
-    file.write_text(f"/**:\n  ros__parameters: {{{text}}}\n")
+    file.write_text(f"{section}:\n  ros__parameters: {{{text}}}\n")
     process = launch("sim.launch.py", params_file=file)
     truths, commands = ros.listen(Odometry, "ground_truth", qos=1), ros.publisher(Twist, "cmd_vel")
     ros.wait(
@@ -65,7 +92,8 @@ def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, text):
         doing=lambda: commands.publish(twist(0.3)),
     )
     assert truths[-1].pose.pose.position.y == pytest.approx(0, abs=0.1)
-    assert ("freddy: 4 drives" if "freddy" in text else "robile4: 4 drives") in process.log
+    assert f"{platform}: 4 drives in {mode} mode" in process.log
+    assert f"Simulating {platform} in {mode} mode" in process.log
 
 
 def test_wheel_commands_go_to_the_command_topic(ros, launch):
