@@ -21,6 +21,7 @@ from ._driver_diagnostics import DriverDiagnostics
 from ._entities import Entities
 from ._managed import ManagedNode
 from ._spin import run
+from ._wheels import wrong_label
 
 PARAMETERS = (
     Parameter("platform", "", "A platform file or kelo_tulip configuration. Required.", live=False),
@@ -30,7 +31,6 @@ PARAMETERS = (
     *BASE_PARAMETERS,
 )
 _UNKNOWN = (math.nan,) * 3
-_OTHER_MODE = {"effort": "velocity", "velocity": "effort"}
 
 
 class DriverNode(ManagedNode):
@@ -96,11 +96,10 @@ class DriverNode(ManagedNode):
     def _on_commands(self, message: Any) -> None:
         if not (self.base and self.active):
             return
-        other = _OTHER_MODE[self._mode]
         try:
-            if any(each.label == other for each in message.layout.dim):
+            if fault := wrong_label(message, self._mode):
                 self.base.distrust(time.monotonic())
-                raise InputError(f"it is labelled {other}, but mode is {self._mode}")
+                raise InputError(fault)
             self.base.command(time.monotonic(), message.data)
         except InputError as error:
             self._diagnostics.rejected += 1

@@ -1,4 +1,4 @@
-"""Parameter files that were written without a namespace in mind."""
+"""Sections of a parameter file that are meant for a node, but that ROS would pass over."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,19 +8,23 @@ from typing import Any
 import yaml
 from rclpy.parameter import Parameter
 
+_EXECUTABLES = {"hddc_solver": ["hddc_node"]}  # of the nodes that are not named after theirs
+
 
 def adopt_bare_sections(node: Any, arguments: Sequence[str]) -> None:
     """Let a file's section under the node's bare name fill in what nothing else sets.
 
     ROS applies such a section only in the root namespace, so a node that is moved into another
-    would silently lose its speed limits. Call this before declaring parameters.
+    would silently lose its speed limits. The same goes for a section under the executable's name.
+    Call this before declaring parameters.
     """
-    if node.get_namespace() == "/":
-        return
+    headings = _EXECUTABLES.get(node.get_name(), [])
+    if node.get_namespace() != "/":
+        headings = [*headings, node.get_name()]
     values: dict[str, Any] = {}
     for flag, path in pairwise(arguments):
-        if flag == "--params-file":
-            values |= _section(path, node.get_name())
+        for heading in headings if flag == "--params-file" else ():
+            values |= _section(path, heading)
     for name, value in values.items():
         if name not in node._parameter_overrides:
             parameter = node._parameter_overrides[name] = Parameter(name, value=value)

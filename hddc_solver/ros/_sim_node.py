@@ -20,6 +20,7 @@ from ..errors import HddcError, ParameterError
 from ._entities import Entities
 from ._settings import Changes, Settings
 from ._spin import run
+from ._wheels import wrong_label
 
 if TYPE_CHECKING:
     from ..sim import Plant
@@ -74,15 +75,16 @@ class SimNode(Node):
             entities.timer(self._period, self._cycle)
 
     def _on_commands(self, message: Any) -> None:
-        commands = np.array(message.data)
-        if commands.shape == self._zeros.shape and np.isfinite(commands).all():
+        commands, fault = np.array(message.data), wrong_label(message, self._plant.mode)
+        if commands.shape != self._zeros.shape or not np.isfinite(commands).all():
+            fault = (
+                f"got {commands.size} values, {np.isfinite(commands).sum()} of them finite, "
+                f"but need {self._zeros.size} finite ones, left and right for each drive"
+            )
+        if fault:
+            self.get_logger().warning(f"wheel_commands refused: {fault}.", throttle_duration_sec=5)
+        else:
             self._commands, self._expiry = commands, self._plant.time + self._timeout
-            return
-        self.get_logger().warning(
-            f"wheel_commands refused: got {commands.size} values, {np.isfinite(commands).sum()} of "
-            f"them finite, but need {self._zeros.size} finite ones, left and right for each drive.",
-            throttle_duration_sec=5.0,
-        )
 
     def _cycle(self) -> None:
         if self._follows_wall:

@@ -79,6 +79,13 @@ class Wheels:
         self._publisher.publish(self._before + self._numbers.pack(*values) + self._after)
 
 
+def wrong_label(message: Any, mode: str) -> str:
+    """Why a receiver in this mode must refuse the commands, if they are labelled with the other."""
+    other = "velocity" if mode == "effort" else "effort"
+    labelled = any(each.label == other for each in message.layout.dim)
+    return f"it is labelled {other}, but mode is {mode}" if labelled else ""
+
+
 def _frame(layout: Any, numbers: Struct, size: int) -> tuple[bytes, bytes]:
     """The serialised message before and after its numbers, which spares converting each one."""
     marks = [math.pi] * size

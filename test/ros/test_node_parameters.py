@@ -108,7 +108,7 @@ def test_the_platform_files_limits_apply_and_show_unless_overridden(rig, tmp_pat
     assert base.get("max_linear_velocity") == 1.0
 
 
-@pytest.mark.parametrize("section", ["/**", "/**/hddc_solver", "hddc_solver"])
+@pytest.mark.parametrize("section", ["/**", "/**/hddc_solver", "hddc_solver", "hddc_node"])
 def test_a_parameter_file_applies_in_a_namespace(rig, tmp_path, section):
     path = tmp_path / "params.yaml"
     path.write_text(f"{section}:\n  ros__parameters: {{max_linear_velocity: 0.25}}\n")

@@ -136,6 +136,13 @@ def test_while_it_waits_it_names_the_missing_joints_and_those_it_sees(rig):
     assert not np.any([each.data for each in base.commands])
 
 
+def test_when_all_states_cease_it_does_not_list_every_joint(rig):
+    base = rig(joint_state_timeout=0.1)
+    base.wait_for_log("Missing: front_left_pivot_joint, ")
+    base.publish("joint_states", rolling())
+    base.wait_for_log("Every joint has been seen, but none has news.")
+
+
 def test_positions_that_come_too_seldom_for_speeds_are_reported(rig):
     base = rig(joint_state_timeout=0.1)
     times = itertools.count(1.0, 0.2)

@@ -13,7 +13,7 @@ pytest.importorskip("mujoco")
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Empty, Float64MultiArray
+from std_msgs.msg import Empty, Float64MultiArray, MultiArrayDimension
 
 SIM = "hddc_solver.ros._sim_node"
 
@@ -94,6 +94,18 @@ def test_without_a_timeout_the_last_good_command_outlasts_malformed_ones(ros):
         state = sim.until(lambda state, end=end: seconds(state.header.stamp) > end, command=bad)
         assert list(state.effort) == [0.0, 0.1, 0.1] * 4
     assert 1 <= sim.process.log.count("wheel_commands refused") < 20
+
+
+def test_speeds_are_not_taken_for_torques(ros):
+    sim = Stepped(ros)
+    speeds = Float64MultiArray(data=[5.0] * 8)
+    speeds.layout.dim = [MultiArrayDimension(label="velocity")]
+    ros.wait(
+        lambda: "labelled velocity, but mode is effort" in sim.process.log,
+        doing=lambda: sim.commands.publish(speeds),
+    )
+    end = seconds(sim.states[-1].header.stamp) + 0.05
+    assert not any(sim.until(lambda state: seconds(state.header.stamp) > end).effort)
 
 
 @pytest.mark.parametrize(
