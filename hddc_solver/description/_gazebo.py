@@ -13,7 +13,7 @@ from ._urdf import BASE_LINK, joint_names, wheel_names
 from ._values import shown
 from ._xml import add, add_values
 
-TIME_STEP = 0.001
+TIME_STEP = 0.002  # s; a step of 1 ms tracks no better, and takes all of two cores in real time
 
 # Gazebo rewrites other characters in topics, and does not escape them when it passes a model on.
 _USABLE_JOINT = re.compile(r"(?!__|world$)[\w .+()-]+")

@@ -20,7 +20,7 @@ from ..description._ros2_control import COMMAND_TOPIC, CONTROLLERS
 from ..errors import HddcError
 from ._driver_agreement import agreed
 
-_CONTROL_RATE = 250.0  # Hz; every fourth step of the physics
+_CONTROL_RATE = 250.0  # Hz; every second step of our world
 
 Arguments = Mapping[str, str]
 
