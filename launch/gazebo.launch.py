@@ -12,6 +12,7 @@ PARAMS = PathJoinSubstitution([FindPackageShare("hddc_solver"), "config/params/s
 SWITCH = ["true", "false", "True", "False"]
 ARGUMENTS = [
     ("platform", "", "Preset or file; otherwise that of params_file, or robile4.", None),
+    ("mode", "", "velocity needs ros2_control.", ["", "effort", "velocity"]),
     ("params_file", PARAMS, "ROS parameters.", None),
     ("namespace", "", "Of nodes and topics.", None),
     ("gazebo", "harmonic", "The installed release; harmonic also for later ones.", [*RELEASES]),

@@ -6,7 +6,7 @@ from launch_ros.actions import LifecycleNode
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
-from hddc_solver.ros._driver_agreement import agreed
+from hddc_solver.ros._agreement import agreed
 from launch import LaunchDescription
 
 ARGUMENTS = {

@@ -11,7 +11,7 @@ from launch_ros.parameter_descriptions import Parameter, ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
 from ..errors import ParameterError
-from ._driver_agreement import agreed
+from ._agreement import agreed
 
 
 def arguments() -> list[Any]:
@@ -36,10 +36,8 @@ def solver(context: Any) -> list[Any]:
 
 
 def simulation(context: Any) -> list[Any]:
-    """The node and the plant share platform and mode, whichever section of the file has them."""
-    given = dict(context.launch_configurations)
-    for name, default in (("platform", "robile4"), ("mode", "effort")):
-        given[name] = given[name] or agreed(name, "", given["params_file"]).get(name, default)
+    """The node and the plant."""
+    given = for_simulation(context.launch_configurations)
     actions = [
         SetParameter("use_sim_time", True),
         _node(LifecycleNode, "hddc_node", "hddc_solver", given),
@@ -48,30 +46,37 @@ def simulation(context: Any) -> list[Any]:
     return [GroupAction(actions)]
 
 
+def for_simulation(given: Mapping[str, str]) -> dict[str, str]:
+    """The arguments, with one platform and mode for all, whichever section of the file has them."""
+    return dict(given) | {
+        name: given[name] or agreed(name, "", given["params_file"]).get(name, default)
+        for name, default in (("platform", "robile4"), ("mode", "effort"))
+    }
+
+
 def _node(kind: Any, executable: str, name: str, given: Mapping[str, str]) -> Any:
+    values: dict[str, Any] = {key: given[key] for key in ("platform", "mode") if given[key]}
+    if given["use_sim_time"]:
+        values["use_sim_time"] = given["use_sim_time"].lower() == "true"
     return kind(
         package="hddc_solver",
         executable=executable,
         name=name,
         namespace=given["namespace"],
-        parameters=_parameters(given),
+        parameters=overriding(given["params_file"], values),
         remappings=[("wheel_commands", given["command_topic"])],
         output="screen",
     )
 
 
-def _parameters(given: Mapping[str, str]) -> list[Any]:
-    """``params_file``, and over it the launch arguments that were given.
+def overriding(file: str, values: Mapping[str, Any]) -> list[Any]:
+    """A node's parameters: the file, and over it these values.
 
     Between the node's own section and ``/**``, ROS prefers whichever the file opened later. So each
-    argument goes into both: a dictionary is put in the first, and a Parameter in the second.
+    value goes into both: a dictionary is put in the first, and a Parameter in the second.
     """
-    file = given["params_file"]
     if not Path(file).is_file():  # launch_ros would go on, without the file's limits
         raise ParameterError(f"params_file is '{file}', but there is no such file.")
-    values: dict[str, Any] = {name: given[name] for name in ("platform", "mode") if given[name]}
-    if given["use_sim_time"]:
-        values["use_sim_time"] = given["use_sim_time"].lower() == "true"
     parameters: list[Any] = [file]
     for name, value in values.items():
         parameters += [

@@ -18,7 +18,8 @@ from ..description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, mo
 from ..description._releases import RELEASES
 from ..description._ros2_control import COMMAND_TOPIC, CONTROLLERS
 from ..errors import HddcError
-from ._driver_agreement import agreed
+from ._agreement import agreed
+from ._launch import for_simulation, overriding
 
 _CONTROL_RATE = 250.0  # Hz; every second step of our world
 
@@ -27,10 +28,9 @@ Arguments = Mapping[str, str]
 
 def simulation(context: Any) -> list[Any]:
     """Write the model's files, and return the actions. Nothing starts if anything is wrong."""
-    given: Arguments = context.launch_configurations
+    given = for_simulation(context.launch_configurations)
     _check_installation(given)
-    platform = given["platform"] or _from_file(given, "platform", "robile4")
-    folder = _write_files(given, platform)
+    folder = _write_files(given)
     actions = [
         PushRosNamespace(given["namespace"]),
         SetParameter("use_sim_time", True),
@@ -39,7 +39,7 @@ def simulation(context: Any) -> list[Any]:
         *([_spawner(folder)] if _is_on(given, "ros2_control") else []),
         SetParameter("max_control_rate", _CONTROL_RATE),  # defaults, which params_file overrides
         SetParameter("brake_on_resume", True),
-        _solver(given, platform),
+        _solver(given),
     ]
     return [GroupAction(actions)]
 
@@ -57,16 +57,16 @@ def _check_installation(given: Arguments) -> None:
         raise HddcError(f"Missing ROS packages: {', '.join(missing)}. Try: sudo apt install {debs}")
 
 
-def _write_files(given: Arguments, platform: str) -> Path:
+def _write_files(given: Arguments) -> Path:
     """Into a folder that lasts as long as the launch."""
     folder = Path(tempfile.mkdtemp(prefix="hddc-gazebo-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     files = model_files(
-        load_platform(platform),
+        load_platform(given["platform"]),
         folder,
         gazebo=given["gazebo"],
         ros2_control=_is_on(given, "ros2_control"),
-        mode=_from_file(given, "mode", "effort"),
+        mode=given["mode"],
         namespace=given["namespace"],
     )
     for name, text in files.items():
@@ -91,7 +91,8 @@ def _gazebo(given: Arguments, folder: Path) -> list[Any]:
 
 
 def _displays(given: Arguments, folder: Path) -> list[Any]:
-    prefix = "".join(f"{part}/" for part in _from_file(given, "tf_frame_prefix").split("/") if part)
+    parts = agreed("tf_frame_prefix", "", given["params_file"]).get("tf_frame_prefix", "")
+    prefix = "".join(f"{part}/" for part in parts.split("/") if part)
     model = _texts(robot_description=(folder / MODEL).read_text("utf-8"), frame_prefix=prefix)
     actions = [_node("robot_state_publisher", "robot_state_publisher", model)]
     if _is_on(given, "rviz"):
@@ -105,19 +106,19 @@ def _spawner(folder: Path) -> Any:
     return _node("controller_manager", "spawner", arguments=[*CONTROLLERS, *options])
 
 
-def _solver(given: Arguments, platform: str) -> Any:
+def _solver(given: Arguments) -> Any:
     """Platform and mode are those of the model, whichever section of the file named them."""
     through_controller = _is_on(given, "ros2_control")
     fixed = {
-        **_texts(platform=platform, mode=_from_file(given, "mode", "effort")),
+        "platform": given["platform"],
+        "mode": given["mode"],
         "use_sim_time": True,
         "enable_wheel_topics": not through_controller,
     }
     return _node(
         "hddc_solver",
         "hddc_node",
-        given["params_file"],
-        fixed,
+        *overriding(given["params_file"], fixed),
         name="hddc_solver",
         remappings=[("wheel_commands", COMMAND_TOPIC)] if through_controller else [],
     )
@@ -136,7 +137,3 @@ def _texts(**values: str) -> dict[str, Any]:
 
 def _is_on(given: Arguments, switch: str) -> bool:
     return given[switch].lower() == "true"
-
-
-def _from_file(given: Arguments, name: str, default: str = "") -> str:
-    return agreed(name, "", given["params_file"]).get(name, default)

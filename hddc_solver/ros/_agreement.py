@@ -1,4 +1,4 @@
-"""The parameters on which ``hddc_node`` and ``hddc_driver`` must agree."""
+"""The parameters on which ``hddc_node`` and its driver or simulator must agree."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,7 +24,7 @@ def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:
         places.setdefault(str(value.value), f"{params_file}:{value.start_mark.line + 1}")
     if len(places) > 1:
         claims = ", but ".join(f"{value} in {place}" for value, place in places.items())
-        raise ParameterError(f"{name} is {claims}. The node and the driver must agree: keep one.")
+        raise ParameterError(f"{name} is {claims}. All nodes must agree: keep one.")
     return {name: next(iter(places))} if places else {}
 
 
