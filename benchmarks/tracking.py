@@ -125,8 +125,9 @@ def scenario_rows(name, pool):
         line += f"   {mode} {1e3 * rms.mean():4.1f} / {1e3 * peak.max():3.0f}"
         yield f"{name}, {mode}: lead", baseline[:, 0].mean() / rms.mean(), ">=", lead
         if name == "course":
+            line += f", worst drift {100 * drift.max():.2f} %"
             yield f"{name}, {mode}: worst peak, mm/s", 1e3 * peak.max(), "<=", 60
-            yield f"{name}, {mode}: odometry drift, %", 100 * drift.mean(), "<=", 0.2
+            yield f"{name}, {mode}: mean odometry drift, %", 100 * drift.mean(), "<=", 0.2
         if blamed.any() or name == "course":
             yield f"{name}, {mode}: runs that blamed a drive", blamed.sum(), "<=", 0
     print(line, flush=True)
