@@ -79,12 +79,11 @@ def target(link):
 
 def running_nodes(scratch):
     wait(lambda: any("activate" in log.read_text() for log in scratch.glob("*/hddc_node.log")))
-    nodes = nodes_in(scratch)
-    assert len(nodes) == 2
-    return nodes
+    return wait(lambda: len(nodes := nodes_in(scratch)) == 2 and nodes)  # imports start others
 
 
 @needs_ros
+@pytest.mark.slow
 def test_it_drives_the_course_over_dds_and_leaves_only_the_plot(start, tmp_path):
     output = finish(start(), 0)
     assert "over DDS" in output
