@@ -25,6 +25,7 @@ from ..sim import COURSE, CourseLog
 from ..sim._course import Course, Ramp
 from ..sim._loop import RATE
 from ._demo_processes import Processes, private_processes
+from ._entities import Entities
 from ._executor import Executor
 
 _PERIOD = 1 / RATE.coerce(RATE.default)
@@ -81,8 +82,9 @@ class _Pilot:
 
     def __init__(self, node: Node, platform: Platform, ramp: Ramp) -> None:
         self._node, self._platform, self._ramp = node, platform, ramp
-        self._twists = node.create_publisher(Twist, "cmd_vel", 10)
-        self._steps = node.create_publisher(Empty, "step", 10)
+        entities = Entities(node)
+        self._twists = entities.publisher(Twist, "cmd_vel")
+        self._steps = entities.publisher(Empty, "step")
         for topic, kind in _TOPICS.items():
             node.create_subscription(kind, topic, partial(self._keep, topic), 10)
         self._latest: dict[str, Any] = {}

@@ -6,14 +6,40 @@ from typing import Any
 
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
+from rclpy.logging import get_logger
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+_MOST_REFUSALS = 2  # in a row
+
+
+class _Forgiving(Publisher):  # type: ignore[type-arg]
+    """Takes a refused write for a lost message. Fast DDS refuses one now and then, and goes on."""
+
+    refusals = 0
+    """Of the writes since the last good one."""
+
+    def publish(self, msg: Any) -> None:
+        try:
+            super().publish(msg)
+            self.refusals = 0
+        except RuntimeError as error:
+            self.refusals += 1
+            if self.refusals > _MOST_REFUSALS:
+                raise
+            text = f"A message on {self.topic} is lost: {error}"
+            get_logger("hddc_solver").warning(text, throttle_duration_sec=5.0)
+
+
+def _raise(error: Exception) -> None:
+    raise error
 
 
 class Entities:
     """Makes a node's entities, passes their callbacks' exceptions on, and destroys them all."""
 
-    def __init__(self, node: Node, on_exception: Callable[[Exception], None]) -> None:
+    def __init__(self, node: Node, on_exception: Callable[[Exception], None] = _raise) -> None:
         self._node = node
         self._on_exception = on_exception
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
@@ -21,7 +47,7 @@ class Entities:
 
     def publisher(self, kind: Any, topic: str, depth: int = 10) -> Any:
         """A reliable publisher. Unlike a lifecycle publisher it works in every state."""
-        publisher = self._node.create_publisher(kind, topic, depth)
+        publisher = self._node.create_publisher(kind, topic, depth, publisher_class=_Forgiving)
         self._made.callback(self._node.destroy_publisher, publisher)
         return publisher
 

@@ -62,7 +62,7 @@ class SimNode(Node):
         )
 
     def _connect(self, lockstep: bool, sim_time: bool) -> None:
-        entities = Entities(self, _raise)
+        entities = Entities(self)
         self._states = entities.publisher(JointState, "joint_states")
         self._truths = entities.publisher(Odometry, "ground_truth")
         self._ticks = entities.publisher(Clock, "/clock") if sim_time else None
@@ -148,10 +148,6 @@ def _plant_from(settings: Settings) -> "Plant":
 def _refuse_changes(changes: Changes) -> None:
     if changes:
         raise HddcError(f"{', '.join(changes)} can be set only when hddc_sim starts")
-
-
-def _raise(error: Exception) -> None:
-    raise error
 
 
 def main(args: Sequence[str] | None = None) -> int:

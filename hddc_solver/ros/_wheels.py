@@ -61,7 +61,8 @@ class Wheels:
             for publisher, message in zeros.items():
                 try:
                     publisher.publish(message)
-                    reached.add(publisher)
+                    if not publisher.refusals:
+                        reached.add(publisher)
                 except Exception as error:
                     cause = str(error)
             time.sleep(_BETWEEN_ZEROS)

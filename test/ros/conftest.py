@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -82,8 +83,18 @@ class Ros:
         return messages
 
     def publisher(self, kind, topic, qos=10):
-        """A publisher that somebody already listens to."""
+        """A publisher that somebody already listens to. It tries again if DDS refuses a write."""
         publisher = self.node.create_publisher(kind, topic, qos)
+        write = publisher.publish
+
+        def publish(message):
+            for _ in range(100):
+                with suppress(RuntimeError):
+                    return write(message)
+                time.sleep(0.01)
+            return write(message)
+
+        publisher.publish = publish
         self.wait(publisher.get_subscription_count)
         return publisher
 

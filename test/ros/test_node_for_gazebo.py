@@ -48,6 +48,22 @@ def test_one_broken_topic_keeps_no_other_wheel_from_its_zero(rig):
     assert f"No zeros could be sent on {TOPICS[0]}" in node.log
 
 
+@pytest.mark.parametrize(("refusals", "state"), [(2, "active"), (3, "inactive")])
+def test_a_few_writes_that_dds_refuses_are_only_lost_messages(rig, refusals, state):
+    node = rig(mode="effort", enable_wheel_topics=True)
+    publisher = node.node.loop._wheels._singles[0]
+    too_long = bytes([0, 1]) + bytes(100_000)  # for the fixed buffer of a Float64
+    for _ in range(2):
+        node.run(3, cmd_wrench=wrench(40.0))
+        for _ in range(2):
+            node.node.entities.guard(publisher.publish, too_long)
+    if refusals == 3:
+        node.node.entities.guard(publisher.publish, too_long)
+        assert "cannot publish data" in node.node.failure
+        node.ros.wait(lambda: not node.wheels.any())
+    assert node.node.state == state
+
+
 @pytest.mark.parametrize(("rate", "step"), [(None, 1), (1000, 1), (250, 4)])
 def test_the_cap_thins_out_cycles_and_loses_no_distance(rig, rate, step):
     node = rig(max_control_rate=rate)
