@@ -31,7 +31,7 @@ def kernel_modules():
             ".".join(source.with_suffix("").parts),
             [str(source)],
             define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-            extra_compile_args=["-g0"],
+            extra_compile_args=["-g0", "-fno-math-errno"],
         )
         for source in sources
         if source.exists()

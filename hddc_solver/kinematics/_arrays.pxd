@@ -1,5 +1,6 @@
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
+from cpython.type cimport PyType_GenericAlloc
 from libc.string cimport memcpy
 
 cdef int copy(object source, double* target, int rows, int columns, str name) except -1
@@ -7,6 +8,7 @@ cdef int read(object source, double* target, int rows, int columns, str name) ex
 cdef int read_or(
     object source, double* target, int rows, int columns, str name, double default) except -1
 cdef object export(double* source, int rows, int columns)
+cdef object blank(object kind)
 
 
 cdef inline bint copy_native(object source, double* target, int rows, int columns) except -1:
@@ -44,6 +46,10 @@ cdef inline object native_array(double* source, int rows, int columns):
     cdef cnp.ndarray array = cnp.PyArray_SimpleNew(2 if columns else 1, shape, cnp.NPY_DOUBLE)
     memcpy(cnp.PyArray_DATA(array), source, rows * max(columns, 1) * sizeof(double))
     return array
+
+
+cdef inline object native_object(object kind):
+    return PyType_GenericAlloc(kind, 0)
 
 
 cdef inline int start_numpy() except -1:

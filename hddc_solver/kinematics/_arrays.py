@@ -4,7 +4,7 @@ The kernel is plain Python. The ``.pxd`` file beside each of its modules gives t
 which Cython compiles it: lists of floats become C arrays, and these functions become C calls.
 """
 
-from typing import Any
+from typing import Any, TypeVar
 
 import cython
 import numpy as np
@@ -16,10 +16,12 @@ if not cython.compiled:  # only compiled code calls these, and takes them from t
     start_numpy: Any = None
     copy_native: Any = None
     native_array: Any = None
+    native_object: Any = None
 if cython.compiled:
     start_numpy()
 
 Array = NDArray[np.float64]
+Result = TypeVar("Result")
 COMPILED: bool = cython.compiled
 WIDTH = 128
 """Length of a buffer: two numbers for each of 64 drives."""
@@ -62,6 +64,14 @@ def export(source: list[float], rows: int, columns: int) -> Array:
     else:
         values = np.array(source[: rows * max(columns, 1)], dtype=float)
         return values.reshape(rows, columns) if columns else values
+
+
+def blank(kind: type[Result]) -> Result:
+    """A result to fill in. Its interpreted ``__init__`` would add a tenth to a call."""
+    if cython.compiled:
+        return native_object(kind)  # type: ignore[no-any-return]
+    else:
+        return object.__new__(kind)
 
 
 def as_floats(source: Any, name: str) -> Array:

@@ -9,7 +9,7 @@ from ._results import Composition
 from ._weighting import Weighting
 
 if not cython.compiled:
-    from ._arrays import export, read, read_or
+    from ._arrays import blank, export, read, read_or
     from ._svd import dot
 
 
@@ -48,13 +48,12 @@ class Composer:
         if freedom:  # one sample says little of the noise: widen, so that 95 % regions hold
             variance *= (freedom + 2.0) / freedom
         self.scale_covariance(max(variance - self.least_variance, self.least_variance))
-        return Composition(
-            export(self.twist, 3, 0),
-            export(self.covariance, 3, 3),
-            export(self.residual, count, 2),
-            self.svd.rank,
-            self.svd.smallest,
-        )
+        result = blank(Composition)
+        result.twist = export(self.twist, 3, 0)
+        result.covariance = export(self.covariance, 3, 3)
+        result.residual = export(self.residual, count, 2)
+        result.rank, result.smallest_singular_value = self.svd.rank, self.svd.smallest
+        return result
 
     def solve(self) -> None:
         """From ``speeds``, with the reference in ``twist``, to ``twist`` and ``residual``."""

@@ -1,6 +1,6 @@
 cimport cython
 
-from ._arrays cimport export, read, read_or
+from ._arrays cimport blank, export, read, read_or
 from ._geometry cimport Geometry
 from ._saturation cimport Saturation
 from ._svd cimport Svd

@@ -10,7 +10,7 @@ from ._saturation import Saturation
 from ._weighting import Weighting
 
 if not cython.compiled:
-    from ._arrays import export, read, read_or
+    from ._arrays import blank, export, read, read_or
 
 
 class Distributor:
@@ -34,14 +34,13 @@ class Distributor:
         read_or(reference, self.reference, count, 2, "reference", 0.0)
         self.geometry.place(pivot_angles, enabled)
         self.solve()
-        return Distribution(
-            export(self.forces, count, 2),
-            export(self.torques, count, 2),
-            export(self.achieved, 3, 0),
-            self.saturated,
-            self.svd.rank,
-            self.svd.smallest,
-        )
+        result = blank(Distribution)
+        result.pivot_forces = export(self.forces, count, 2)
+        result.wheel_torques = export(self.torques, count, 2)
+        result.wrench = export(self.achieved, 3, 0)
+        result.saturated = self.saturated
+        result.rank, result.smallest_singular_value = self.svd.rank, self.svd.smallest
+        return result
 
     def solve(self) -> None:
         """From ``wrench`` and ``reference`` to ``forces``, ``torques`` and ``achieved``."""
