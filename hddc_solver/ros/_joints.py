@@ -87,9 +87,9 @@ class Joints:
 
     def describe_wait(self) -> str:
         """Which joints are missing, and which names do arrive."""
-        missing = [name for name in self._pivot_names + self._wheel_names if name in self._awaited]
         if self._awaited == self._required and self._awaited <= self._seen.keys():
             return "Every joint has been seen, but none has news."
+        missing = [name for name in self._pivot_names + self._wheel_names if name in self._awaited]
         return f"Missing: {_listed(missing)}. Names seen so far: {_listed(list(self._seen))}."
 
     def _take_wheels(

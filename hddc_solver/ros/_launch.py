@@ -1,4 +1,4 @@
-"""The arguments and processes of solver.launch.py and sim.launch.py."""
+"""The arguments and processes of solver.launch.py and sim.launch.py, some shared with Gazebo's."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -23,8 +23,9 @@ def adopt_bare_sections(node: Any, arguments: Sequence[str]) -> None:
         headings = [*headings, node.get_name()]
     values: dict[str, Any] = {}
     for flag, path in pairwise(arguments):
-        for heading in headings if flag == "--params-file" else ():
-            values |= _section(path, heading)
+        if flag == "--params-file":
+            for heading in headings:
+                values |= _section(path, heading)
     for name, value in values.items():
         if name not in node._parameter_overrides:
             parameter = node._parameter_overrides[name] = Parameter(name, value=value)
