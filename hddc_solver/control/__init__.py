@@ -1,7 +1,7 @@
 """Commands in, wheel commands out: limits, tracking, castors, odometry and drive health."""
 
+from .._declaration import Parameter
 from ._controller import Controller
-from ._declaration import Parameter
 from ._parameters import PARAMETERS
 from ._results import ControlOutput, ControlStatus
 

@@ -4,9 +4,9 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
+from .._declaration import Parameter
 from ..errors import ParameterError
 from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
-from ._declaration import Parameter
 
 
 def _timeout(name: str, default: float, meaning: str) -> Parameter:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from .._declaration import Parameter
 from ..control import PARAMETERS as _OF_CONTROLLER
-from ..control import Parameter
 
 _OWN = (
     Parameter("passive", False, "Only read: enable no motor, and send no board a command."),

@@ -11,7 +11,7 @@ from typing import Any
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from ..control import Parameter
+from .._declaration import Parameter
 from ..description import load_platform
 from ..description._platform import JOINTS
 from ..errors import InputError, ParameterError

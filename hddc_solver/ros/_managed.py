@@ -9,7 +9,7 @@ from typing import Any
 from lifecycle_msgs.srv import ChangeState
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from ..control import Parameter
+from .._declaration import Parameter
 from ..errors import HddcError, ParameterError
 from ._entities import Entities
 from ._overrides import adopt_bare_sections

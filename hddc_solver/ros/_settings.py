@@ -8,7 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
-from ..control import Parameter
+from .._declaration import Parameter
 from ..errors import HddcError
 
 Changes = dict[str, Any]

@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ..control import Parameter
+from .._declaration import Parameter
 from ..description import load_platform
 from ..errors import HddcError, ParameterError
 from ._entities import Entities

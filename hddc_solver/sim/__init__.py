@@ -8,5 +8,18 @@ from ._course import COURSE
 from ._log import CourseLog
 from ._loop import drive_course
 from ._plant import Plant
+from ._world import WORLDS, Encoders, Gyro, Load, Sill, World
 
-__all__ = ["COURSE", "CourseLog", "PivotP", "Plant", "drive_course"]
+__all__ = [
+    "COURSE",
+    "WORLDS",
+    "CourseLog",
+    "Encoders",
+    "Gyro",
+    "Load",
+    "PivotP",
+    "Plant",
+    "Sill",
+    "World",
+    "drive_course",
+]

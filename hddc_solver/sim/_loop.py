@@ -7,16 +7,15 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..control._declaration import Parameter
+from .._declaration import Parameter
 from ._course import COURSE, Course, Ramp
 from ._log import CourseLog
 from ._model import TIME_STEP
-from ._plant import Array, Plant, checked
+from ._plant import SEED, Array, Plant, checked
 
 Sensors = Callable[[float, Array, Array], tuple[ArrayLike, ArrayLike]]
 
 RATE = Parameter("rate", 500.0, "Cycles per second.", "Hz", 1.0, 1 / TIME_STEP, live=False)
-SEED = Parameter("seed", 0, "Seed of the random numbers.", minimum=0, live=False)
 _DELAY = Parameter("delay", 1, "Cycles until a command acts.", "cycles", 0, 1000)
 _JITTER = Parameter("jitter", 0.0, "Spread of the period.", "periods", 0.0, 1.0)
 
@@ -51,24 +50,29 @@ def drive_course(
     """Drive ``plant`` along the ramped ``course``, with the controller on the plant's clock.
 
     Commands act ``delay`` cycles late. Each period is drawn evenly from 1 ± ``jitter`` times
-    1 / ``rate``. ``noise`` is the standard deviation on pivot angles (rad) and wheel speeds
-    (rad/s); ``seed`` seeds both. ``sensors(t, pivot_angles, wheel_speeds)`` is called each cycle
-    and returns the two readings that the controller gets. The log holds the true ones.
+    1 / ``rate``. The controller reads the plant's encoders, and its gyro if it has one and the
+    controller has ``measure_yaw_rate``. ``noise`` is a further standard deviation on pivot angles
+    (rad) and wheel speeds (rad/s); ``seed`` seeds jitter and noise.
+    ``sensors(t, pivot_angles, wheel_speeds)`` is called each cycle and returns the two readings
+    that the controller gets. The log holds the true ones.
     """
     ramp, random = Ramp(course), np.random.default_rng(SEED.coerce(seed))
     period, jitter = 1 / RATE.coerce(rate), _JITTER.coerce(jitter)
     angle_noise, speed_noise = checked("noise", noise, (2,))
     pending = deque([np.zeros_like(plant.wheel_speeds)] * _DELAY.coerce(delay))
-    start = plant.time
+    start, measure_yaw_rate = plant.time, getattr(controller, "measure_yaw_rate", None)
     rows: list[tuple[Any, ...]] = []
     while not rows or plant.time - start < ramp.duration - TIME_STEP / 2:
         t, angles, speeds = plant.time, plant.pivot_angles, plant.wheel_speeds
+        read_angles, read_speeds = plant.read_drives()
         readings: tuple[ArrayLike, ArrayLike] = (
-            angles + angle_noise * random.standard_normal(angles.shape),
-            speeds + speed_noise * random.standard_normal(speeds.shape),
+            read_angles + angle_noise * random.standard_normal(angles.shape),
+            read_speeds + speed_noise * random.standard_normal(speeds.shape),
         )
         if sensors is not None:
             readings = sensors(t, np.asarray(readings[0]), np.asarray(readings[1]))
+        if measure_yaw_rate and (yaw_rate := plant.read_gyro()) is not None:
+            measure_yaw_rate(t, yaw_rate)
         command = ramp(t - start)
         controller.command_twist(t, command)
         output = controller.step(t, *readings)

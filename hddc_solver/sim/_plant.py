@@ -1,21 +1,26 @@
 """A base on a floor, driven through its wheels."""
 
 import math
+from collections import deque
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..control._declaration import Parameter
+from .._declaration import Parameter
 from ..description import Platform
 from ..description._bodies import FLOOR_FRICTION, JOINT_FRICTION
 from ..errors import InputError
 from ._engine import mujoco
 from ._model import TIME_STEP, WALL_AWAY, WALL_THICKNESS, build_model
+from ._sensors import SensorModel
+from ._world import World, world_of
 
 Array = NDArray[np.float64]
 
 _MODE = Parameter("mode", "effort", "What a wheel command is.", choices=("effort", "velocity"))
-_SERVO_STEPS = 10  # physics steps between two looks at the servos' integrators, at most
+SEED = Parameter("seed", 0, "Seed of the random numbers.", minimum=0, live=False)
+_PADDING_TIME = 0.3  # s; time constant of a padded contact, which yields 1 to 3 cm to a Robile
+_BATCH = 4  # physics steps, at most, between two updates of the speed filter and the servos
 
 
 def checked(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Array:
@@ -43,6 +48,9 @@ class Plant:
     ``velocity`` mode; both are cut to the drive's limits. ``joint_friction`` is in N m.
     Names with ``joint`` use what encoders read, with pivot offsets and wheel signs; the others
     are free of both. Every array returned is the caller's own.
+
+    ``world`` is a :class:`World` or a name in ``WORLDS``; ``seed`` draws its wear and its noise.
+    Properties give the truth, and the ``read_`` methods what the world's sensors make of it.
     """
 
     def __init__(
@@ -53,18 +61,26 @@ class Plant:
         pivot_angles: ArrayLike | None = None,
         joint_friction: float = JOINT_FRICTION,
         floor_friction: float = FLOOR_FRICTION,
+        world: World | str = "flat",
+        seed: int = 0,
     ) -> None:
-        self.platform = platform
+        self.platform, self.world = platform, world_of(world)
+        wear, noise = np.random.default_rng([SEED.coerce(seed), 1]).spawn(2)
+        self._true_platform = self.world.worn(platform, wear)
+        self._sensors = SensorModel(self.world, len(platform.drives), noise)
         self.mode: str = _MODE.coerce(mode)
         self._model = build_model(
-            platform,
+            self._true_platform,
             self.mode,
             non_negative("joint_friction", joint_friction),
             non_negative("floor_friction", floor_friction),
+            self.world,
         )
         self._data = mujoco.MjData(self._model)
         self._index_joints()
         self._steps, self._due = 0, 0.0
+        self._acting: Array = np.zeros(self._signs.size)
+        self._pending: deque[tuple[int, Array]] = deque()
         if pivot_angles is not None:
             angles = checked("pivot_angles", pivot_angles, self._offsets.shape)
             self._qpos[self._position_at[:, 0]] = angles + self._offsets
@@ -77,7 +93,8 @@ class Plant:
         self._velocity_at: NDArray[np.intp] = self._model.jnt_dofadr[ids].astype(np.intp)
         self._qpos: Array = self._data.qpos
         self._qvel: Array = self._data.qvel
-        self._offsets: Array = np.array([drive.pivot_offset for drive in drives], dtype=float)
+        self._offsets: Array = np.array([d.pivot_offset for d in self._true_platform.drives])
+        self._stated_offsets: Array = np.array([drive.pivot_offset for drive in drives])
         self._signs: Array = np.array([(d.left_sign, d.right_sign) for d in drives], dtype=float)
         torques = np.repeat([drive.max_torque for drive in drives], 2)
         speeds = np.repeat([drive.max_speed for drive in drives], 2)
@@ -101,23 +118,54 @@ class Plant:
         if not 0.0 <= duration < math.inf:
             raise InputError(f"duration is {duration}, but must be finite and at least 0 s")
         self._due += duration
-        steps = round(self._due / TIME_STEP) - self._steps
-        self._steps += steps
         commands = np.minimum(np.maximum(commands, -self._limits), self._limits)
-        if self.mode == "velocity":
-            self._servo(commands, steps)
-        elif steps:
-            self._data.ctrl = commands
-            mujoco.mj_step(self._model, self._data, steps)
+        self._pending.append((self._steps + round(self.world.delay / TIME_STEP), commands))
+        end = round(self._due / TIME_STEP)
+        while self._steps < end:
+            while self._pending and self._pending[0][0] <= self._steps:
+                self._acting = self._pending.popleft()[1]
+            until = min(end, self._pending[0][0]) if self._pending else end
+            self._simulate(min(_BATCH, until - self._steps))
 
-    def _servo(self, speeds: Array, steps: int) -> None:
+    def _simulate(self, steps: int) -> None:
+        if self.mode == "velocity":
+            self._servo(self._acting)
+        else:
+            self._data.ctrl = self._acting
+        mujoco.mj_step(self._model, self._data, steps)
+        self._steps += steps
+        self._sensors.follow(self._qvel[self._velocity_at], steps * TIME_STEP)
+
+    def _servo(self, speeds: Array) -> None:
         """The I term is a spring to a moving angle, kept near enough not to wind up."""
         self._data.ctrl = speeds.repeat(2)
-        for done in range(0, steps, _SERVO_STEPS):
-            angles = self._qpos[self._position_at[:, 1:]].ravel()
-            lowest, highest = angles - self._windup, angles + self._windup
-            self._data.act = np.minimum(np.maximum(self._data.act, lowest), highest)
-            mujoco.mj_step(self._model, self._data, min(_SERVO_STEPS, steps - done))
+        angles = self._qpos[self._position_at[:, 1:]].ravel()
+        reach = self._windup if self.powered else 0.0
+        self._data.act = np.minimum(np.maximum(self._data.act, angles - reach), angles + reach)
+
+    def read_joints(self) -> tuple[Array, Array]:
+        """What the encoders report: ``(3 n,)`` positions in rad, and speeds in rad/s."""
+        positions = self._sensors.positions(self._qpos[self._position_at])
+        return positions.ravel(), self._sensors.velocities().ravel()
+
+    def read_drives(self) -> tuple[Array, Array]:
+        """The pivot angles and wheel speeds for a controller, by the encoders and the file."""
+        positions, speeds = self.read_joints()
+        return positions[::3] - self._stated_offsets, speeds.reshape(-1, 3)[:, 1:] * self._signs
+
+    def read_gyro(self) -> float | None:
+        """The yaw rate in rad/s as the world's gyro reads it, or None if it has none."""
+        return self._sensors.yaw_rate(float(self._qvel[5]))
+
+    @property
+    def powered(self) -> bool:
+        """Set it to false to cut the motors' power. The wheels roll, and the encoders go on."""
+        return not self._model.opt.disableflags & int(mujoco.mjtDisableBit.mjDSBL_ACTUATION)
+
+    @powered.setter
+    def powered(self, on: bool) -> None:
+        if bool(on) != self.powered:
+            self._model.opt.disableflags ^= int(mujoco.mjtDisableBit.mjDSBL_ACTUATION)
 
     def push(self, wrench: ArrayLike) -> None:
         """Push the chassis from outside with ``(Fx, Fy, Mz)``, in N and N m, until the next call.
@@ -137,13 +185,19 @@ class Plant:
             )
         self._model.geom(f"wheel{int(2 * drive + side)}").conaffinity[:] = 0 if lifted else 1
 
-    def place_wall(self, gap: float | None) -> None:
-        """Put a wall ``gap`` metres ahead of the chassis' front, or remove it with ``None``."""
+    def place_wall(self, gap: float | None, *, padded: bool = False) -> None:
+        """Put a wall ``gap`` metres ahead of the chassis' front, or remove it with ``None``.
+
+        A ``padded`` one gives way by centimetres, like a mattress.
+        """
+        wall, chassis = self._model.geom("wall"), self._model.geom("chassis")
+        wall.priority[:] = int(padded)
+        wall.solref[:] = (_PADDING_TIME, 1.0) if padded else chassis.solref
         if gap is None:
             self._data.mocap_pos[0] = WALL_AWAY
             return
         x, y, yaw = self.pose
-        ahead = self._model.geom("chassis").size[0] + non_negative("gap", gap) + WALL_THICKNESS / 2
+        ahead = chassis.size[0] + non_negative("gap", gap) + WALL_THICKNESS / 2
         self._data.mocap_pos[0] = x + ahead * math.cos(yaw), y + ahead * math.sin(yaw), 0.0
         self._data.mocap_quat[0] = math.cos(yaw / 2), 0.0, 0.0, math.sin(yaw / 2)
 

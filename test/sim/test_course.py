@@ -62,7 +62,8 @@ def test_pivot_p_steers_by_at_most_an_eighth_turn_and_rests_on_a_zero_twist():
 
 
 def test_drift_is_the_position_error_over_the_distance():
-    log = sim.drive_course(sim.Plant(ROBILE), Pusher(), course=[(1.0, (0, 0, 0))], rate=1000)
+    plant = sim.Plant(ROBILE, world=sim.World(encoders=sim.Encoders(speed_filter=0)))
+    log = sim.drive_course(plant, Pusher(), course=[(1.0, (0, 0, 0))], rate=1000)
     assert log.odometry_drift == pytest.approx(0.1, abs=0.003)
 
 

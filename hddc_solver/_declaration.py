@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ParameterError
+from .errors import ParameterError
 
 
 @dataclass(frozen=True)
