@@ -1,7 +1,10 @@
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
-from cpython.type cimport PyType_GenericAlloc
+from cpython.object cimport PyTypeObject
 from libc.string cimport memcpy
+
+cdef extern from "Python.h":  # cpython.type declares the type as an object, which C refuses
+    object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t items)
 
 cdef int copy(object source, double* target, int rows, int columns, str name) except -1
 cdef int read(object source, double* target, int rows, int columns, str name) except -1
@@ -49,7 +52,7 @@ cdef inline object native_array(double* source, int rows, int columns):
 
 
 cdef inline object native_object(object kind):
-    return PyType_GenericAlloc(kind, 0)
+    return PyType_GenericAlloc(<PyTypeObject*>kind, 0)
 
 
 cdef inline int start_numpy() except -1:
