@@ -51,7 +51,7 @@ environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp
 
 clean:
 	rm -rf .venv .venv-jazzy .venv-sourced-* build *.egg-info
-	find hddc_solver -name '*.so' -delete
+	find hddc_solver \( -name '*.so' -o -name '_build_failure.*.txt' \) -delete
 
 define create
 echo "Setting up $(@D)"

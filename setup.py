@@ -1,13 +1,19 @@
 """Build hddc_solver, for colcon and for pip, with its kernel compiled wherever that is possible."""
 
+import multiprocessing
+import os
 import re
 import shutil
-from itertools import product
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
+from setuptools.command.install_lib import install_lib
 from setuptools.errors import BaseError, CCompilerError
 
 NAME = "hddc_solver"
@@ -21,6 +27,19 @@ DIRECTIVES = {
     "initializedcheck": False,
     "auto_pickle": False,
 }
+# Warnings that recent compilers take for errors. This way an older one finds the same faults.
+STRICT_FLAGS = [
+    "-Werror=implicit-function-declaration",
+    "-Werror=implicit-int",
+    "-Werror=incompatible-pointer-types",
+    "-Werror=int-conversion",
+    "-Werror=return-type",
+]
+# Read by kinematics/_uncompiled.py. Like the kernel, each Python version has its own.
+FAILURE_RECORD = Path(NAME, "kinematics", f"_build_failure.{sys.implementation.cache_tag}.txt")
+C_ERROR = r"\berror:|\bld(\.\w+)?: (?!warning)"
+CYTHON_ERROR = r"^(?!warning|performance hint|note).*\.(py|pxd):\d+:\d+: "
+MISSING_HEADERS = r"\b(Python|pyconfig)\.h'?:? (No such file|file not found)"
 
 
 def kernel_modules():
@@ -31,39 +50,116 @@ def kernel_modules():
             ".".join(source.with_suffix("").parts),
             [str(source)],
             define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-            extra_compile_args=["-g0", "-fno-math-errno"],
+            extra_compile_args=["-g0", "-fno-math-errno", *STRICT_FLAGS],
         )
         for source in sources
         if source.exists()
     ]
 
 
-class BuildKernel(build_ext):
-    """Compile all of the kernel or none of it: its modules call each other at the C level."""
+class KernelError(BaseError):
+    """The kernel cannot be built. The message is a sentence for the warning at import."""
 
-    def run(self):
+
+@contextmanager
+def recorded_errors(lines: list[str]) -> Iterator[None]:
+    """Collect the standard error of this process and its children, and pass it on at the end."""
+    sys.stderr.flush()
+    original = os.dup(2)
+    with tempfile.TemporaryFile("a+", encoding="utf-8", errors="replace") as log:
+        os.dup2(log.fileno(), 2)
+        try:
+            yield
+        finally:
+            sys.stderr.flush()
+            os.dup2(original, 2)
+            os.close(original)
+            log.seek(0)
+            lines += log
+            sys.stderr.writelines(lines)
+
+
+def first_match(pattern: str, lines: list[str], error: Exception) -> str:
+    """The first line that matches, or else what the exception says."""
+    return next((line.strip() for line in lines if re.search(pattern, line)), str(error))
+
+
+class BuildKernel(build_ext):
+    """Compile all of the kernel or none of it: its modules call each other at the C level.
+
+    After a failure the package gets a record of the cause. HDDC_REQUIRE_ALL=1 fails instead.
+    """
+
+    def run(self) -> None:
         self.parallel = self.parallel or True
         folders = [self.build_lib, "."] if self.inplace else [self.build_lib]
+        for folder in folders:
+            Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
         try:
-            self.translate()
             super().run()
-        except (ImportError, BaseError, CCompilerError) as error:
-            self.warn(f"the kernel stays uncompiled, and so much slower: {error}")
-            for folder, extension in product(folders, self.extensions):
-                Path(folder, self.get_ext_filename(extension.name)).unlink(missing_ok=True)
+        except (BaseError, CCompilerError) as error:
+            for folder in folders:
+                self.remove_kernel(folder)
+                Path(folder, FAILURE_RECORD).parent.mkdir(parents=True, exist_ok=True)
+                Path(folder, FAILURE_RECORD).write_text(f"{error}\n", "utf-8")
+            if os.environ.get("HDDC_REQUIRE_ALL") == "1":
+                raise KernelError(f"HDDC_REQUIRE_ALL=1, but there is no kernel. {error}") from None
+            self.warn(f"the kernel stays uncompiled, and so much slower. {error}")
             self.extensions = []
 
-    def translate(self):
-        """Generate the C, apart for each Python version so that builds can run side by side."""
-        import numpy
-        from Cython.Build import cythonize
+    def remove_kernel(self, folder: str) -> None:
+        """Remove what any build for this Python has left in a copy of the package."""
+        Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
+        for extension in kernel_modules():
+            Path(folder, self.get_ext_filename(extension.name)).unlink(missing_ok=True)
 
+    def build_extensions(self) -> None:
+        compiler = getattr(self.compiler, "compiler_so", None)
+        if compiler and not shutil.which(compiler[0]):
+            raise KernelError(f"There was no C compiler: {compiler[0]} was not found. Install one.")
+        self.translate()
+        os.environ["LANGUAGE"] = "en"  # a translated compiler has another word for error
+        lines: list[str] = []
+        try:
+            with recorded_errors(lines):
+                super().build_extensions()
+        except (BaseError, CCompilerError) as error:
+            line = first_match(C_ERROR, lines, error)
+            if re.search(MISSING_HEADERS, line):
+                raise KernelError(
+                    f"The Python headers were missing ({line}). Install them, as python3-dev does."
+                ) from None
+            raise KernelError(f"The C compiler failed: {line}") from None
+
+    def translate(self) -> None:
+        """Generate the C, apart for each Python version so that builds can run side by side."""
+        try:
+            import numpy
+            from Cython.Build import cythonize
+        except ImportError as error:
+            raise KernelError(f"The build needs Cython and NumPy: {error}.") from None
+
+        # A worker that is not forked would run this file again.
+        workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
+        options = {"build_dir": self.build_temp, "compiler_directives": DIRECTIVES}
+        lines: list[str] = []
+        try:
+            with recorded_errors(lines):
+                translated = cythonize(self.extensions, nthreads=workers, **options)
+        except Exception as error:  # Cython's errors share no other base
+            raise KernelError(f"Cython failed: {first_match(CYTHON_ERROR, lines, error)}") from None
+        sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
-            (translated,) = cythonize(
-                [extension], build_dir=self.build_temp, compiler_directives=DIRECTIVES
-            )
-            extension.sources = translated.sources
+            extension.sources = sources[extension.name]
             extension.include_dirs.append(numpy.get_include())
+
+
+class InstallOverOldKernel(install_lib):
+    """colcon installs over the last install, whose kernel or record would otherwise stay."""
+
+    def install(self) -> list[str]:
+        self.get_finalized_command("build_ext").remove_kernel(self.install_dir)
+        return super().install()
 
 
 class BuildWithPresets(build_py):
@@ -99,7 +195,11 @@ setup(
         *shared("launch", "*.py"),
     ],
     ext_modules=kernel_modules(),
-    cmdclass={"build_ext": BuildKernel, "build_py": BuildWithPresets},
+    cmdclass={
+        "build_ext": BuildKernel,
+        "build_py": BuildWithPresets,
+        "install_lib": InstallOverOldKernel,
+    },
     zip_safe=False,
     install_requires=["numpy>=1.26", "scipy>=1.11", "PyYAML>=6.0", "Cython>=3.0"],
     extras_require={
