@@ -36,5 +36,11 @@ class GazeboPlant:
         self.pivot_angles = positions[:, 0] - self._offsets
         self.wheel_speeds = velocities[:, 1:] * self._signs
 
+    def read_drives(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.pivot_angles, self.wheel_speeds
+
+    def read_gyro(self) -> None:
+        return None
+
     def close(self):
         self._process.communicate()
