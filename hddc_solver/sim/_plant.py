@@ -19,7 +19,9 @@ Array = NDArray[np.float64]
 
 _MODE = Parameter("mode", "effort", "What a wheel command is.", choices=("effort", "velocity"))
 SEED = Parameter("seed", 0, "Seed of the random numbers.", minimum=0, live=False)
-_PADDING_TIME = 0.3  # s; time constant of a padded contact, which yields 1 to 3 cm to a Robile
+# Time constant of a padded contact, in s. It yields 7 mm to a Robile 4's full push of 440 N, and
+# 11 mm for each 0.1 m/s of an impact.
+_PADDING_TIME = 0.3
 _BATCH = 4  # physics steps, at most, between two updates of the speed filter and the servos
 
 
@@ -188,7 +190,7 @@ class Plant:
     def place_wall(self, gap: float | None, *, padded: bool = False) -> None:
         """Put a wall ``gap`` metres ahead of the chassis' front, or remove it with ``None``.
 
-        A ``padded`` one gives way by centimetres, like a mattress.
+        A ``padded`` one gives way by millimetres to a push, and by centimetres to an impact.
         """
         wall, chassis = self._model.geom("wall"), self._model.geom("chassis")
         wall.priority[:] = int(padded)

@@ -12,6 +12,13 @@ import numpy as np
 from ..description import Platform
 from ..errors import InputError
 
+_MOST_BITS = 52  # of a double's fraction; a finer encoder would read the same
+
+
+def _refusal(part: Any, name: str, wanted: str) -> InputError:
+    value = getattr(part, name)
+    return InputError(f"{type(part).__name__}.{name} is {value!r}, but must be {wanted}")
+
 
 def _check(part: Any, *, signed: tuple[str, ...] = ()) -> None:
     """Every real field must be finite, and not negative unless it is named in ``signed``."""
@@ -20,11 +27,10 @@ def _check(part: Any, *, signed: tuple[str, ...] = ()) -> None:
         if field.type not in (float, int):
             continue
         least = -math.inf if field.name in signed else 0.0
-        if not (isinstance(value, Real) and least <= float(value) and math.isfinite(value)):
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (is_number and least <= float(value) and math.isfinite(value)):
             wanted = "a finite number" + ("" if least else " of at least 0")
-            raise InputError(
-                f"{type(part).__name__}.{field.name} is {value!r}, but must be {wanted}"
-            )
+            raise _refusal(part, field.name, wanted)
 
 
 @dataclass(frozen=True)
@@ -40,8 +46,9 @@ class Sill:
 
     def __post_init__(self) -> None:
         _check(self, signed=("distance", "skew"))
-        if not (self.height and self.width):
-            raise InputError("a Sill needs a height and a width above 0")
+        for name in ("height", "width"):
+            if not getattr(self, name):
+                raise _refusal(self, name, "above 0")
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,10 @@ class Encoders:
 
     def __post_init__(self) -> None:
         _check(self)
+        for name in ("wheel_bits", "pivot_bits"):
+            bits = getattr(self, name)
+            if bits % 1 or bits > _MOST_BITS:
+                raise _refusal(self, name, f"a whole number of bits, 0 to {_MOST_BITS}")
 
 
 @dataclass(frozen=True)
@@ -104,6 +115,20 @@ class World:
 
     def __post_init__(self) -> None:
         _check(self, signed=("slope", "uphill"))
+        if abs(self.slope) >= math.pi / 2:
+            raise _refusal(self, "slope", "in rad, between -pi/2 and pi/2")
+        if self.radius_error >= 1:
+            raise _refusal(self, "radius_error", "a share below 1, such as 0.005")
+        sills = self.sills
+        if not (isinstance(sills, tuple | list) and all(isinstance(s, Sill) for s in sills)):
+            raise _refusal(self, "sills", "a tuple of Sill")
+        object.__setattr__(self, "sills", tuple(sills))
+        if not isinstance(self.load, Load | None):
+            raise _refusal(self, "load", "a Load or None")
+        if not isinstance(self.encoders, Encoders):
+            raise _refusal(self, "encoders", "an Encoders")
+        if not isinstance(self.gyro, Gyro | None):
+            raise _refusal(self, "gyro", "a Gyro or None")
 
     def worn(self, platform: Platform, random: np.random.Generator) -> Platform:
         """The base as it really is, where ``platform`` is what its file says."""
@@ -130,7 +155,7 @@ WORLDS: Mapping[str, World] = MappingProxyType(
         "late": World(delay=0.02),
     }
 )
-"""The named worlds of ``hddc demo --world`` and ``hddc_sim``."""
+"""The named worlds of ``hddc demo --world`` and ``hddc_sim``. ``WORLD_NAMES`` repeats the keys."""
 
 
 def world_of(world: World | str) -> World:
