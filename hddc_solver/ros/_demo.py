@@ -1,7 +1,8 @@
 """Drive a course over DDS, with ``hddc_sim`` and ``hddc_node`` as processes.
 
 The simulator makes one cycle each time it is asked, and it is asked once the node has answered
-the cycle before. So a slow machine takes longer, but gets the same result.
+the cycle before. So a slow machine takes longer, but gets the same result, except that
+it may spend a few more cycles before the course, which shifts the sensors' noise.
 """
 
 import math
@@ -41,21 +42,27 @@ _TOPICS = {
 }
 
 
-def drive_over_dds(platform: Platform, mode: str, course: Course = COURSE) -> CourseLog:
-    """The counterpart of :func:`hddc_solver.sim.drive_course`, through the two nodes."""
+def drive_over_dds(
+    platform: Platform, mode: str, course: Course = COURSE, *, world: str = "flat"
+) -> CourseLog:
+    """The counterpart of :func:`hddc_solver.sim.drive_course`, through the two nodes.
+
+    The log's pivot angles and wheel speeds are what the encoders read.
+    """
     ramp = Ramp(course)
     with private_processes() as processes:
-        _start_nodes(processes, platform, mode)
+        _start_nodes(processes, platform, mode, world)
         with _own_node(processes.namespace) as node:
             rows = _Pilot(node, platform, ramp).drive(processes)
     return CourseLog(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
-def _start_nodes(processes: Processes, platform: Platform, mode: str) -> None:
+def _start_nodes(processes: Processes, platform: Platform, mode: str, world: str) -> None:
     file = processes.folder / "platform.yaml"
     file.write_text(dump_platform(platform), "utf-8")
     shared = {"platform": str(file), "mode": mode, "use_sim_time": True}
-    processes.start("hddc_sim", f"{__package__}._sim_node", {**shared, "lockstep": True})
+    plant = {"world": world, "lockstep": True}
+    processes.start("hddc_sim", f"{__package__}._sim_node", {**shared, **plant})
     settings = {
         "autostart": True,
         "publish_rate": 0.0,

@@ -10,6 +10,7 @@ from launch_ros.actions import LifecycleNode, Node, SetParameter
 from launch_ros.parameter_descriptions import Parameter, ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
+from .._world_names import WORLD_NAMES
 from ..errors import ParameterError
 from ._agreement import agreed
 
@@ -30,6 +31,13 @@ def arguments() -> list[Any]:
     ]
 
 
+def world_argument() -> Any:
+    """The declaration that sim.launch.py adds."""
+    return DeclareLaunchArgument(
+        "world", default_value="", description="Of the plant.", choices=["", *WORLD_NAMES]
+    )
+
+
 def solver(context: Any) -> list[Any]:
     """The node alone."""
     return [_node(LifecycleNode, "hddc_node", "hddc_solver", context.launch_configurations)]
@@ -41,7 +49,7 @@ def simulation(context: Any) -> list[Any]:
     actions = [
         SetParameter("use_sim_time", True),
         _node(LifecycleNode, "hddc_node", "hddc_solver", given),
-        _node(Node, "hddc_sim", "hddc_sim", given),
+        _node(Node, "hddc_sim", "hddc_sim", given, "world"),
     ]
     return [GroupAction(actions)]
 
@@ -54,8 +62,9 @@ def for_simulation(given: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def _node(kind: Any, executable: str, name: str, given: Mapping[str, str]) -> Any:
-    values: dict[str, Any] = {key: given[key] for key in ("platform", "mode") if given[key]}
+def _node(kind: Any, executable: str, name: str, given: Mapping[str, str], *own: str) -> Any:
+    """``own`` names the arguments that only this node takes as parameters."""
+    values: dict[str, Any] = {key: given[key] for key in ("platform", "mode", *own) if given[key]}
     if given["use_sim_time"]:
         values["use_sim_time"] = given["use_sim_time"].lower() == "true"
     return kind(

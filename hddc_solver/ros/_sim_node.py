@@ -15,6 +15,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
 from .._declaration import Parameter
+from .._world_names import WORLD_NAMES
 from ..description import load_platform
 from ..errors import HddcError, ParameterError
 from ._entities import Entities
@@ -29,7 +30,8 @@ PARAMETERS = (
     Parameter("platform", "robile4", "A preset's name or a platform file."),
     Parameter("mode", "effort", "Commands are N m or rad/s.", choices=("effort", "velocity")),
     Parameter("rate", 500.0, "Joint states per simulated second.", "Hz", 1.0, 2000.0),
-    Parameter("seed", 0, "Seed of the random pivot angles at the start.", minimum=0),
+    Parameter("world", "flat", "The floor, load, wear, delay and sensors.", choices=WORLD_NAMES),
+    Parameter("seed", 0, "Seed of the start's pivot angles, the wear and the noise.", minimum=0),
     Parameter("pivot_angles", (0.0,), "Start angles instead: one, or one per drive.", "rad"),
     Parameter("command_timeout", 0.5, "Age at which a command turns to zeros; 0 holds it.", "s", 0),
     Parameter("lockstep", False, "Run one cycle per message on step, instead of in real time."),
@@ -58,7 +60,7 @@ class SimNode(Node):
         self._connect(settings["lockstep"], bool(self.get_parameter("use_sim_time").value))
         self.get_logger().info(
             f"Simulating {self._plant.platform.name} in {self._plant.mode} mode "
-            f"at {settings['rate']:g} Hz."
+            f"at {settings['rate']:g} Hz, in the world {settings['world']}."
         )
 
     def _connect(self, lockstep: bool, sim_time: bool) -> None:
@@ -116,8 +118,9 @@ class SimNode(Node):
     def _publish_state(self, stamp: Any) -> None:
         state = self._state
         state.header.stamp = stamp
-        state.position = array("d", self._plant.joint_positions.tobytes())
-        state.velocity = array("d", self._plant.joint_velocities.tobytes())
+        positions, velocities = self._plant.read_joints()
+        state.position = array("d", positions.tobytes())
+        state.velocity = array("d", velocities.tobytes())
         state.effort = array("d", self._plant.joint_efforts.tobytes())
         self._states.publish(state)
 
@@ -142,7 +145,8 @@ def _plant_from(settings: Settings) -> "Plant":
         if given.size not in (1, count):
             raise ParameterError(f"pivot_angles has {given.size} values, but needs 1 or {count}")
         angles[:] = given
-    return Plant(platform, mode=settings["mode"], pivot_angles=angles)
+    options = {name: settings[name] for name in ("mode", "world", "seed")}
+    return Plant(platform, pivot_angles=angles, **options)
 
 
 def _refuse_changes(changes: Changes) -> None:

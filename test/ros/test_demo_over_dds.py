@@ -28,3 +28,13 @@ def test_the_nodes_drive_a_mirrored_base_as_the_controller_drives_a_plain_one(mo
     assert remote.pivot_angles[-1] == pytest.approx(local.pivot_angles[-1], abs=0.02)
     assert remote.wheel_speeds[-1] == pytest.approx(local.wheel_speeds[-1], abs=0.1)
     assert remote.wheel_commands[-1] == pytest.approx(local.wheel_commands[-1], abs=0.1)
+
+
+def test_the_world_reaches_the_simulator():
+    base, course = load_platform("robile4"), [(0.5, (0.3, -0.2, 0.4))]
+    remote = drive_over_dds(base, "effort", course, world="worn")
+    plant = Plant(base, pivot_angles=random_angles(4, 0), world="worn")
+    assert abs(plant.read_drives()[0] - plant.pivot_angles).max() > 0.02
+    assert remote.pivot_angles[0] == pytest.approx(plant.read_drives()[0], abs=2e-3)
+    local = drive_course(plant, Controller(base), course=course)
+    assert remote.true_poses[-1] == pytest.approx(local.true_poses[-1], abs=5e-3)

@@ -96,6 +96,23 @@ def test_the_simulated_base_obeys_cmd_vel(ros, launch, tmp_path, section, text, 
     assert f"Simulating {platform} in {mode} mode" in process.log
 
 
+@pytest.mark.parametrize(("arguments", "world"), [({}, "crate"), ({"world": "sill"}, "sill")])
+def test_the_world_is_the_arguments_or_else_the_files(ros, launch, tmp_path, arguments, world):
+    pytest.importorskip("mujoco")
+    file = tmp_path / "params.yaml"
+    file.write_text("/**:\n  ros__parameters: {world: crate}\n")
+    process = launch("sim.launch.py", params_file=file, **arguments)
+    ros.wait(lambda: "Simulating" in process.log or process.popen.poll())
+    assert f"in the world {world}" in process.log
+
+
+def test_an_unknown_world_starts_nothing(launch):
+    process = launch("sim.launch.py", world="moon")
+    assert process.popen.wait(60) == 1
+    assert "moon" in process.log
+    assert "process started" not in process.log
+
+
 def test_wheel_commands_go_to_the_command_topic(ros, launch):
     commands = ros.listen(Float64MultiArray, "wheel_controller/commands")
     launch("solver.launch.py", platform="robile2", command_topic="wheel_controller/commands")

@@ -5,6 +5,7 @@ import math
 import signal
 import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
@@ -14,6 +15,9 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray, MultiArrayDimension
+
+from hddc_solver import load_platform
+from hddc_solver.sim import Plant
 
 SIM = "hddc_solver.ros._sim_node"
 
@@ -108,9 +112,31 @@ def test_speeds_are_not_taken_for_torques(ros):
     assert not any(sim.until(lambda state: seconds(state.header.stamp) > end).effort)
 
 
+def test_joint_states_are_noisy_while_the_ground_truth_is_at_rest(ros):
+    sim, truths = Stepped(ros, world="filtered"), ros.listen(Odometry, "ground_truth")
+    sim.until(lambda _: len(truths) > 50)
+    assert np.std([state.velocity for state in sim.states]) == pytest.approx(0.05, rel=0.15)
+    assert max(abs(truth.twist.twist.linear.x) for truth in truths) < 1e-4
+    assert "in the world filtered" in sim.process.log
+
+
+def test_the_seed_draws_the_wear(ros):
+    sim = Stepped(ros, world="worn", seed=7, pivot_angles=[0.0])
+    expected, other = (
+        Plant(load_platform("robile4"), world="worn", seed=seed).read_joints()[0][::3]
+        for seed in (7, 0)
+    )
+    assert list(sim.states[0].position[::3]) == pytest.approx(expected, abs=1e-4)
+    assert abs(expected - other).max() > 0.01
+
+
 @pytest.mark.parametrize(
     ("parameters", "message"),
-    [({"platform": "robile5"}, "robile5"), ({"pivot_angles": [0.0, 1.0]}, "needs 1 or 4")],
+    [
+        ({"platform": "robile5"}, "robile5"),
+        ({"pivot_angles": [0.0, 1.0]}, "needs 1 or 4"),
+        ({"world": "moon"}, "world is 'moon', but must be one of flat, slope"),
+    ],
 )
 def test_a_bad_parameter_ends_it_with_the_cause(ros, parameters, message):
     sim = ros.start(SIM, **parameters)
