@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._world_names import WORLD_NAMES
 from ..description import Platform
 from ..errors import HddcError
 from ._common import add_output, check_output, fixed, read_platform, table, write_output
@@ -33,6 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="send the wheels torques or speeds (default: effort)",
     )
     parser.add_argument(
+        "--world",
+        metavar="NAME",
+        choices=WORLD_NAMES,
+        default="flat",
+        help=f"what the base meets, unknown to it: {', '.join(WORLD_NAMES)} (default: flat)",
+    )
+    parser.add_argument(
         "--no-ros", action="store_true", help="run the Controller in this process, without nodes"
     )
     add_output(parser, f"the plot: .png, .svg or .pdf (default: {_PICTURE}, replaced each time)")
@@ -50,10 +58,11 @@ def run(arguments: argparse.Namespace) -> int:
     _require_extra()
     from ._demo_plot import plot
 
-    log = _drive(platform, arguments.mode, ros=not arguments.no_ros)
-    baseline = _drive_here(platform, None)
+    mode, world = arguments.mode, arguments.world
+    log = _drive(platform, mode, world, ros=not arguments.no_ros)
+    baseline = _drive_here(platform, None, world)
     print(f"\n{_scores(log, baseline)}\n")
-    write_output(output, plot(platform, arguments.mode, log, baseline, kind), force=force)
+    write_output(output, plot(platform, mode, world, log, baseline, kind), force=force)
     print(f"The plot is in {output}")
     return 0
 
@@ -68,8 +77,8 @@ def _require_extra() -> None:
         ) from None
 
 
-def _drive(platform: Platform, mode: str, *, ros: bool) -> "CourseLog":
-    print(f"Driving {platform.name} along the reference course, in {mode} mode.", flush=True)
+def _drive(platform: Platform, mode: str, world: str, *, ros: bool) -> "CourseLog":
+    print(f"Driving {platform.name} along the reference course, in {mode} mode, world {world}.")
     if ros:
         try:
             from ..ros._demo import drive_over_dds
@@ -77,19 +86,19 @@ def _drive(platform: Platform, mode: str, *, ros: bool) -> "CourseLog":
             print(f"ROS is not available ({str(error).splitlines()[0]}).")
         else:
             print("hddc_sim and hddc_node run as processes, over DDS on loopback.", flush=True)
-            return drive_over_dds(platform, mode)
+            return drive_over_dds(platform, mode, world=world)
     print("The Controller and the plant run in one process, without ROS.", flush=True)
-    return _drive_here(platform, mode)
+    return _drive_here(platform, mode, world)
 
 
-def _drive_here(platform: Platform, mode: str | None) -> "CourseLog":
+def _drive_here(platform: Platform, mode: str | None, world: str) -> "CourseLog":
     """The Controller in ``mode``, or the baseline for ``None``, from ``hddc_sim``'s start."""
     from ..control import Controller
     from ..sim import PivotP, Plant, drive_course
     from ..sim._loop import random_angles
 
     angles = random_angles(len(platform.drives), seed=0)
-    plant = Plant(platform, mode=mode or "velocity", pivot_angles=angles)
+    plant = Plant(platform, mode=mode or "velocity", pivot_angles=angles, world=world)
     return drive_course(plant, Controller(platform, mode=mode) if mode else PivotP(platform))
 
 

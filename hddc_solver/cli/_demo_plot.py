@@ -10,9 +10,10 @@ from matplotlib.patheffects import withStroke
 
 from ..description import Platform
 from ..description._bodies import bodies_of
-from ..sim import CourseLog
+from ..sim import WORLDS, CourseLog, World
 
 _BLUE, _ORANGE, _GREEN, _GREY, _INK = "#1668b8", "#e8730c", "#1a9670", "#a9b0b8", "#23292f"
+_BROWN = "#9a6b3f"
 _DASHED = {"linestyle": (0, (3, 2.5)), "linewidth": 1.0}
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": _GREY,
@@ -31,13 +32,15 @@ _STYLE: dict[Any, Any] = {
 _SNAPSHOTS = (0.0, 3.0, 7.7, 11.0, 14.0, 18.0)  # s
 
 
-def plot(platform: Platform, mode: str, log: CourseLog, baseline: CourseLog, kind: str) -> bytes:
+def plot(
+    platform: Platform, mode: str, world: str, log: CourseLog, baseline: CourseLog, kind: str
+) -> bytes:
     """The picture as a file of this kind, such as ``png``."""
     with rc_context(_STYLE):
         figure = Figure(figsize=(11.5, 5.2), layout="constrained")
         axes = figure.subplot_mosaic([["path", "twist"], ["path", "error"]], width_ratios=(1, 1.25))
-        axes["path"].set_title(f"{platform.name} in MuJoCo, {mode} mode")
-        _draw_path(axes["path"], platform, log)
+        axes["path"].set_title(f"{platform.name} in MuJoCo, {mode} mode, world: {world}")
+        _draw_path(axes["path"], platform, WORLDS[world], log)
         _draw_twists(axes["twist"], log)
         _draw_errors(axes["error"], log, baseline)
         file = io.BytesIO()
@@ -45,15 +48,30 @@ def plot(platform: Platform, mode: str, log: CourseLog, baseline: CourseLog, kin
     return file.getvalue()
 
 
-def _draw_path(axes: Any, platform: Platform, log: CourseLog) -> None:
+def _draw_path(axes: Any, platform: Platform, world: World, log: CourseLog) -> None:
     for t in _SNAPSHOTS:
         _draw_base(axes, platform, log, int(np.abs(log.times - t).argmin()))
     drift = f"odometry, {100 * log.odometry_drift:.2f} % drift"
     axes.plot(*log.true_poses[:, :2].T, color=_BLUE, linewidth=2.6, label="true path")
     axes.plot(*log.estimated_poses[:, :2].T, color="#ffa040", label=drift, **_DASHED)
+    _draw_floor(axes, world)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.legend(loc="best")
+
+
+def _draw_floor(axes: Any, world: World) -> None:
+    """Each sill as a line across the panel, and in a corner an arrow that points uphill."""
+    for sill in world.sills:
+        along = (sill.distance - 0.01 * np.sin(sill.skew), 0.01 * np.cos(sill.skew))
+        style = {"color": _BROWN, "linewidth": 4, "alpha": 0.6, "zorder": 1.5}
+        axes.axline((sill.distance, 0), along, label=f"sill, {1e3 * sill.height:g} mm", **style)
+    if world.slope:
+        x, y = np.sign(world.slope) * np.array([np.cos(world.uphill), np.sin(world.uphill)])
+        arrow = {"color": _BROWN, "pivot": "middle", "scale": 8, "width": 0.008}
+        axes.quiver(0.1, 0.12, x, y, transform=axes.transAxes, **arrow)
+        label = f"uphill, {abs(np.degrees(world.slope)):.3g}°"
+        axes.text(0.1, 0.02, label, color=_BROWN, ha="center", transform=axes.transAxes)
 
 
 def _draw_base(axes: Any, platform: Platform, log: CourseLog, row: int) -> None:

@@ -106,6 +106,38 @@ def test_without_rclpy_it_runs_in_one_process_and_says_so(start, tmp_path):
     assert "robile2 in MuJoCo, velocity mode" in (tmp_path / "run.svg").read_text()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("world", "mark"), [("slope", "uphill, 5°"), ("sill", "sill, 4 mm")])
+def test_both_laws_meet_the_world_and_the_plot_shows_it(start, tmp_path, world, mark):
+    from hddc_solver import Controller, load_platform
+    from hddc_solver.sim import PivotP, Plant, drive_course
+    from hddc_solver.sim._loop import random_angles
+
+    output = finish(start("--world", world, "--no-ros", "--output", "run.svg"), 0)
+    base = load_platform("robile4")
+    logs = [
+        drive_course(Plant(base, mode=mode, pivot_angles=random_angles(4, 0), world=world), law)
+        for mode, law in (("effort", Controller(base)), ("velocity", PivotP(base)))
+    ]
+    assert scores(output, "RMS") == pytest.approx([1e3 * log.rms_error for log in logs], abs=0.051)
+    picture = (tmp_path / "run.svg").read_text("utf-8")
+    assert f"effort mode, world: {world}" in picture
+    assert mark in picture
+
+
+def test_the_help_lists_the_worlds_without_mujoco(start):
+    from hddc_solver.sim import WORLDS
+
+    output = finish(start("--help", missing=["mujoco", "matplotlib"]), 0)
+    assert ", ".join(WORLDS) in " ".join(output.split())
+
+
+def test_an_unknown_world_is_refused_with_the_known_ones(hddc):
+    done = hddc("demo", "--world", "moon")
+    assert (done.status, done.out) == (2, "")
+    assert re.search("--world.*moon.*flat.*slope", done.err)
+
+
 @needs_ros
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_nodes_and_removes_their_files(start, tmp_path, ending):
