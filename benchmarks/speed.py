@@ -126,7 +126,7 @@ def main():
     return report(
         [
             ("NumPy cycle / (distribute + compose)", plain / solver, ">=", 15),
-            ("NumPy cycle / (command_twist + step)", plain / step, ">=", 4),
+            ("NumPy cycle / (command_twist + step)", plain / step, ">=", 6),
             ("daqp.solve / saturated closest", qp / closest, ">=", 1),
             ("40 drives / 4 drives", large / solver, "<=", 10),
         ]

@@ -1,26 +1,27 @@
 """Twist tracking on the MuJoCo plant, beside the pivot-P law, from five random starts each.
 
-Usage: tracking.py [SCENARIO ...]    all of them by default
-       tracking.py --plot FILE       one reversal under each law
+Scenarios vary the base and the loop on a flat floor. Trials meet slopes, sills, loads and more.
 """
 
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import sys
+import argparse
 from dataclasses import dataclass, field, replace
 from multiprocessing import Pool
 
 import numpy as np
+from _bounds import BOUNDS, WITH_BASELINE
 from _table import report
+from _trials import FIVE, ROBILE, SIX, THREE, Setup, Watched, base
 
-from hddc_solver import Controller, Drive, Platform, Solver, load_platform
+from hddc_solver import Controller, Platform, Solver, load_platform
 from hddc_solver.sim import COURSE, PivotP, Plant, drive_course
 
 STARTS = 5
 MODES = ("effort", "velocity")
-ROBILE = load_platform("robile4")
+BASES = {each.name: each for each in (ROBILE, THREE, FIVE, SIX)}
 SPINS = [
     (1.5, (0, 0, 1)),
     (2, (0, 0, -1)),
@@ -29,11 +30,6 @@ SPINS = [
     (1, (0, 0, 0)),
 ]
 ZIGZAG = [(1.5, (0, 0.7, 0)), (2, (0, -0.4, 0)), (2, (0.5, 0.5, 0)), (2.5, (-0.6, -0.5, 0.3))]
-
-
-def base(points, mass, **keys):
-    drives = tuple(Drive(f"drive{i}", x, y, **keys) for i, (x, y) in enumerate(points))
-    return Platform("base", drives, mass=mass)
 
 
 @dataclass(frozen=True)
@@ -47,11 +43,9 @@ class Scenario:
 
 SCENARIOS = {
     "course": Scenario((12, 10)),
-    "3-drives": Scenario((8, 8), base([(0.3, 0), (-0.15, 0.26), (-0.15, -0.26)], 45)),
-    "5-drives": Scenario(
-        (8, 8), base([(0.4, 0.25), (0.4, -0.25), (-0.35, 0.3), (-0.35, -0.3), (0.05, 0)], 130)
-    ),
-    "6-drives": Scenario((8, 8), base([(x, y) for x in (0.5, 0, -0.5) for y in (0.3, -0.3)], 200)),
+    "3-drives": Scenario((8, 8), THREE),
+    "5-drives": Scenario((8, 8), FIVE),
+    "6-drives": Scenario((8, 8), SIX),
     "spins": Scenario((8, 8), loop={"course": SPINS}),
     "zigzag": Scenario((8, 8), loop={"course": ZIGZAG}),
     "100Hz": Scenario(loop={"rate": 100}),
@@ -68,24 +62,17 @@ SCENARIOS = {
     "friction": Scenario(plant={"joint_friction": 0.2}),
     "robile2": Scenario(true=load_platform("robile2")),
     "KD165": Scenario(
-        true=base([(x, y) for x in (0.45, -0.45) for y in (0.35, -0.35)], 350, model="KD165")
+        true=base(
+            "KD165", [(x, y) for x in (0.45, -0.45) for y in (0.35, -0.35)], 350, model="KD165"
+        )
     ),
 }
 FAULTS = ("frozen-encoder", "free-wheel")
 
 
-class Watched(Controller):
-    blamed = False
-
-    def step(self, *sample):
-        output = super().step(*sample)
-        self.blamed |= any(self.status().faults)
-        return output
-
-
 def start(platform, mode, seed, **options):
     angles = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(platform.drives))
-    return Plant(platform, mode=mode or "velocity", pivot_angles=angles, **options)
+    return Plant(platform, mode=mode or "velocity", pivot_angles=angles, seed=seed, **options)
 
 
 def track(name, mode, seed):
@@ -93,7 +80,7 @@ def track(name, mode, seed):
     each = SCENARIOS[name]
     law = Watched(each.stated or each.true, mode=mode) if mode else PivotP(each.true)
     log = drive_course(start(each.true, mode, seed, **each.plant), law, seed=seed, **each.loop)
-    return log.rms_error, log.peak_error, log.odometry_drift, getattr(law, "blamed", False)
+    return log.rms_error, log.peak_error, log.odometry_drift, bool(getattr(law, "blamed", ""))
 
 
 def estimate(fault, mode, seed):
@@ -141,6 +128,26 @@ def fault_rows(fault, pool):
         yield f"{fault}, {mode}: share of least squares' error", ours / plain, "<=", 0.2
 
 
+def trial(name, setup):
+    return BOUNDS[name].measure(setup)
+
+
+def trial_rows(name, pool, platform, seeds):
+    bound, figures = BOUNDS[name], {}
+    for mode in (None, *MODES) if name in WITH_BASELINE else MODES:
+        runs = [(name, Setup(mode, platform, seed)) for seed in seeds]
+        figures[mode] = np.array(pool.starmap(trial, runs), dtype=float).T
+    for index, (label, (relation, *_)) in enumerate(bound.limits.items()):
+        line = f"{name:<15} {label:<31}"
+        for mode, columns in figures.items():
+            mean, worst = columns[index].mean(), (max if relation == "<=" else min)(columns[index])
+            line += f"   {mode or 'pivot-P'} {mean:6.3g} / {worst:<6.3g}"
+            if mode:
+                counted = mean if bound.mean else worst
+                yield f"{name}, {mode}: {label}", counted, *bound.target(label, mode)
+        print(line, flush=True)
+
+
 def plot(path):
     from matplotlib.figure import Figure
 
@@ -163,18 +170,30 @@ def plot(path):
     figure.savefig(path, dpi=90)
 
 
-def main(names):
-    if names[:1] == ["--plot"] and len(names) == 2:
-        return plot(names[1])
-    if not set(names) <= {*SCENARIOS, *FAULTS}:
-        return f"{__doc__}\nScenarios: {' '.join([*SCENARIOS, *FAULTS])}"
-    print("Error of the linear velocity in mm/s: mean RMS / worst peak")
-    rows = []
+def main():
+    known = [*SCENARIOS, *FAULTS, *BOUNDS]
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"Names: {' '.join(known)}")
+    parser.add_argument("names", nargs="*", help="what to run, or `trials`; all by default")
+    parser.add_argument("--base", choices=BASES, default="robile4", help="for the trials")
+    parser.add_argument("--seed", type=int, default=0, help="of the trials' first start")
+    parser.add_argument("--starts", type=int, default=STARTS, help="for each trial")
+    parser.add_argument("--plot", metavar="FILE", help="draw one reversal under each law instead")
+    given = parser.parse_args()
+    if given.plot:
+        return plot(given.plot)
+    names = list(BOUNDS) if given.names == ["trials"] else given.names or known
+    if unknown := set(names).difference(known):
+        parser.error(f"unknown: {' '.join(sorted(unknown))}. Names: {' '.join(known)}")
+    print("Scenarios: the velocity's error in mm/s, mean RMS / worst peak. Trials: mean / worst.")
+    rows, seeds = [], range(given.seed, given.seed + given.starts)
     with Pool() as pool:
-        for name in names or [*SCENARIOS, *FAULTS]:
-            rows += (fault_rows if name in FAULTS else scenario_rows)(name, pool)
+        for name in names:
+            if name in BOUNDS:
+                rows += trial_rows(name, pool, BASES[given.base], seeds)
+            else:
+                rows += (fault_rows if name in FAULTS else scenario_rows)(name, pool)
     return report(rows)
 
 
 if __name__ == "__main__":
-    raise SystemExit(main(sys.argv[1:]))
+    raise SystemExit(main())

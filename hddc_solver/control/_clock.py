@@ -2,28 +2,48 @@
 
 import math
 
-_FIRST_PERIOD = 0.01  # s; gains start as low as a slow loop needs them
-_MEMORY = 50  # cycles
+from ._settings import Settings
+
+FIRST_PERIOD = 0.01  # s. Gains start as low as a slow loop needs them.
+MEMORY = 50  # cycles that the mean period spans, which evens out a bus's jitter.
+LONGEST_BRIDGE = 1.000001  # s. Odometry guesses across a gap up to this long.
 
 
 class Clock:
-    """``elapsed`` is since the last cycle: negative if time ran back, and infinite at first."""
+    """All in s.
+
+    Attributes:
+        now: the time of this cycle.
+        period: the mean time between cycles.
+        dt: the time step to control with, from 0 to ``joint_state_timeout``.
+        elapsed: the time step for odometry; 0 after a jump.
+        late: whether the step has reached that timeout.
+    """
 
     def __init__(self) -> None:
-        self.now = -math.inf
-        self.elapsed = math.inf
-        self.period = _FIRST_PERIOD
+        self.now, self.period = -math.inf, FIRST_PERIOD
         self._samples = 0
+        self.skip()
 
-    def tick(self, t: float, longest: float) -> float:
-        """Move to ``t``, and return the time step to control with: from 0 to ``longest``."""
-        dt = self.elapsed = t - self.now
-        self.now = t
-        if not 0.0 < dt < math.inf:
-            return 0.0
-        if dt > longest:
-            dt = longest
-        if self._samples < _MEMORY:
+    def configure(self, settings: Settings) -> None:
+        self._timeout: float = settings.values["joint_state_timeout"]
+
+    def tick(self, t: float) -> bool:
+        """Move to ``t``. Returns whether the motion goes on from the last cycle, with no break."""
+        elapsed, self.now = t - self.now, t
+        if not 0.0 < elapsed < math.inf:
+            self.skip()
+            return elapsed == 0.0
+        self.late = elapsed >= self._timeout
+        self.dt = self._timeout if self.late else elapsed
+        if self._samples < MEMORY:
             self._samples += 1
-        self.period += (dt - self.period) / self._samples
-        return dt
+        self.period += (self.dt - self.period) / self._samples
+        bridged = not self.late or elapsed <= LONGEST_BRIDGE
+        self.elapsed = elapsed if bridged else 0.0
+        return bridged and elapsed <= 2.0 * self._timeout
+
+    def skip(self) -> None:
+        """A cycle in which no time passes."""
+        self.dt = self.elapsed = 0.0
+        self.late = False

@@ -1,4 +1,4 @@
-"""The Controller: one pass from joint values to wheel commands."""
+"""The Controller: the public face of the control cycle."""
 
 import math
 import os
@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from ..description import Platform, load_platform
 from ..errors import InputError, ParameterError
 from ._clock import Clock
-from ._commands import number
-from ._estimator import Estimator
-from ._health import Health
-from ._ideal import IdealBase
-from ._motion import Motion
+from ._cycle import Cycle
 from ._parameters import DEFAULTS
-from ._ramp import Triple
 from ._results import ControlOutput, ControlStatus
 from ._settings import Settings
+from ._stages import Stages
+from .commands._command import number
+from .estimation._ideal import IdealBase
 
-_LONGEST_BRIDGE = 1.000001  # s; odometry guesses across a gap up to this long
+MAX_TIME = 1e15  # s. Beyond it a double no longer resolves a cycle, so nothing could expire.
+MAX_YAW_RATE = 1e3  # rad/s. No gyro measures as much.
+MAX_VARIANCE = 1e30  # (rad/s)². Its products with other variances stay finite.
 
 
 class Controller:
@@ -32,19 +32,16 @@ class Controller:
     left out comes from the platform. A Controller serves one thread.
 
     A fresh twist is tracked, with a fresh wrench as feed-forward. A fresh wrench alone is
-    applied. With neither, the base brakes to rest and then gets zeros. If measurements stop,
-    the caller must send zeros and call :meth:`stop`.
+    applied. With neither, the base brakes to rest and is held there; where it stands by itself
+    it gets zeros. If measurements stop, the caller must send zeros and call :meth:`stop`.
     """
 
     def __init__(self, platform: Platform | str | os.PathLike[str], **parameters: Any) -> None:
         self.platform = load_platform(platform)
         settings = Settings(self.platform, {**DEFAULTS, **self.platform.limits}, parameters)
-        self._estimator = Estimator(settings.composer)
-        self._health = Health(self.platform, self._estimator)
-        self._motion = Motion(self.platform, self._estimator, settings)
-        self._clock = Clock()
+        self._stages, self._clock = Stages(self.platform, settings), Clock()
+        self._cycle = Cycle(self._stages, self._clock)
         self._ideal = IdealBase(self.platform)
-        self._gyro_time: float | None = None
         self._adopt(settings)
 
     @property
@@ -58,27 +55,24 @@ class Controller:
 
     def set_parameters(self, **changes: Any) -> None:
         """Change all of these, or none and raise :class:`ParameterError`. The base may move."""
-        settings = self._changed(changes)
-        self._adopt(settings)
-        self._motion.configure(settings)
+        self._adopt(self._changed(changes))
 
     def command_twist(self, t: float, twist: ArrayLike) -> None:
         """Ask for (vx, vy, wz), in m/s and rad/s. A bad one raises and leaves the last in force."""
-        self._motion.twist.give(t, twist)
+        self._stages.commands.twist.give(t, twist)
 
     def command_wrench(self, t: float, wrench: ArrayLike) -> None:
         """Ask for (Fx, Fy, Mz), in N and N m. A bad one raises and leaves the last in force."""
-        self._motion.wrench.give(t, wrench)
+        self._stages.commands.wrench.give(t, wrench)
 
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
         """Add a gyro's reading in rad/s to the estimate. A variance of 0 stands for imu_noise²."""
         t, rate, variance = number("t", t), number("rate", rate), number("variance", variance)
-        if not (math.isfinite(t) and abs(rate) < 1e3 and 0.0 <= variance < 1e30):
+        if not (math.isfinite(t) and abs(rate) < MAX_YAW_RATE and 0.0 <= variance < MAX_VARIANCE):
             raise InputError(
                 f"a yaw rate of {rate} rad/s with variance {variance} at time {t} is impossible"
             )
-        self._gyro_time = t
-        self._estimator.use_gyro(rate, variance or self._parameters["imu_noise"] ** 2)
+        self._stages.gyro.measure(t, rate, variance or self._parameters["imu_noise"] ** 2)
 
     def step(self, t: float, pivot_angles: ArrayLike, wheel_speeds: ArrayLike) -> ControlOutput:
         """Run one cycle on pivot angles in rad and wheel speeds in rad/s.
@@ -86,93 +80,63 @@ class Controller:
         Wrong shapes raise. Bad numbers do not: a drive keeps its last good values for three
         samples, and is then left out until good ones return.
         """
-        bad = self._estimator.read(pivot_angles, wheel_speeds)
-        clock, motion = self._clock, self._motion
-        dt = self._tick(t)
-        measured = self._estimate(dt, bad)
-        if self._health.drivable:
-            motion.decide(clock.now, dt, measured)
-            motion.act(dt, clock.period)
-        else:
-            motion.rest("no_feedback")
-        return motion.wheels.output()
+        bad = self._stages.readings.read(pivot_angles, wheel_speeds)
+        self._tick(t)
+        return self._cycle.run(bad)
 
     def step_open_loop(self, t: float) -> ControlOutput:
         """Run one cycle with no measurements, as if the base followed every twist exactly."""
-        clock, motion = self._clock, self._motion
-        dt = self._tick(t)
-        motion.decide(clock.now, dt, motion.ramp.twist)
-        self._estimate(dt, self._estimator.read(*self._ideal.sample(motion.ramp.twist)))
-        if self._health.drivable:
-            motion.act(dt, clock.period)
-        else:
-            motion.rest("no_feedback")
-        return motion.wheels.output()
+        stages = self._stages
+        self._tick(t)
+        stages.delay.assume_none(self._clock.period)
+        self._cycle.command()
+        self._cycle.estimate(stages.readings.read(*self._ideal.sample(stages.ramp.velocity())))
+        return self._cycle.apply()
 
     def stop(self, *, brake: bool = False) -> None:
-        """Forget the commands, so that cycles give zeros until a new one comes. The pose stays.
+        """Forget the commands. The pose stays.
 
-        With ``brake``, they first bring a base that still moves to rest.
+        With ``hold_position``, later cycles stop a base that moves and hold it. Without, they
+        give zeros until a new command comes, or with ``brake`` first bring the base to rest.
         """
-        self._motion.twist.drop()
-        self._motion.wrench.drop()
-        self._motion.rest()
-        if brake:
-            self._motion.brake()
+        self._cycle.stop(brake)
 
     def reset_odometry(self) -> None:
         """Make the present pose the origin, with no uncertainty."""
-        self._estimator.odometry.reset()
+        self._stages.odometry.reset()
 
     def status(self) -> ControlStatus:
         """How the last cycle went."""
-        estimator, motion = self._estimator, self._motion
+        stages, state = self._stages, self._cycle.state()
         return ControlStatus(
-            motion.state,
+            state,
             self._clock.period,
-            motion.wheels.saturated or motion.slowed,
-            estimator.smallest_singular_value,
-            self._health.skipped,
-            np.hypot(*estimator.residuals().T),
-            self._health.faults,
-            estimator.twist_covariance(),
-            estimator.odometry.pose_covariance(),
+            self._cycle.saturated(),
+            stages.estimate.smallest_singular_value,
+            stages.dropouts.skipped,
+            np.hypot(*stages.estimate.residuals().T),
+            stages.monitor.faults,
+            stages.gyro.twist_covariance(),
+            stages.odometry.pose_covariance(),
+            stages.stall.stalled and state == "twist",
+            stages.delay.delay,
         )
 
-    def _tick(self, t: float) -> float:
-        """Move the clock, and deal with its jumps. Returns the time step."""
-        clock, motion = self._clock, self._motion
+    def _tick(self, t: float) -> None:
+        """Move the clock, deal with its jumps, and let commands expire."""
+        clock, commands = self._clock, self._stages.commands
         if type(t) is not float:
             t = number("t", t)
-        if not -1e15 < t < 1e15:  # nothing can expire by such a time
-            self._health.skipped += 1
+        if not -MAX_TIME < t < MAX_TIME:
+            self._stages.dropouts.skip()
             self.stop()
-            clock.elapsed = 0.0
-            return 0.0
-        dt = clock.tick(t, self._timeout)
-        if dt != clock.elapsed:
-            if clock.elapsed < 0.0:
-                motion.twist.drop_if_older(t + clock.period)
-                motion.wrench.drop_if_older(t + clock.period)
-            if not 0.0 <= clock.elapsed <= _LONGEST_BRIDGE:
-                clock.elapsed = 0.0
-                motion.interrupt()
-            elif clock.elapsed > 2.0 * self._timeout:
-                motion.interrupt()
-        if self._gyro_time is not None and abs(t - self._gyro_time) > self._timeout:
-            self._gyro_time = None
-            self._estimator.use_gyro(0.0, 0.0)
-        return dt
-
-    def _estimate(self, dt: float, bad: int) -> Triple:
-        estimator, health = self._estimator, self._health
-        if bad or not health.calm:
-            health.count_misses(dt >= self._timeout)
-        measured = estimator.update(self._clock.elapsed, bad > 0 and health.enough)
-        if not health.calm or estimator.stuck or estimator.discord > health.threshold:
-            resting = self._motion.wants_rest(self._clock.now)
-            health.judge(dt, measured, self._motion.tracker.scrub(), resting)
-        return measured
+            clock.skip()
+            return
+        if t < clock.now:
+            commands.drop_if_older(t + clock.period)
+        if not clock.tick(t):
+            self._cycle.interrupt()
+        commands.expire(t)
 
     def _changed(self, changes: Mapping[str, Any]) -> Settings:
         settings = Settings(self.platform, self._parameters, changes)
@@ -181,7 +145,6 @@ class Controller:
         return settings
 
     def _adopt(self, settings: Settings) -> None:
-        self._parameters = values = settings.values
-        self._timeout: float = values["joint_state_timeout"]
-        self._estimator.configure(settings.composer, values["slip_threshold"] > 0.0)
-        self._health.configure(values["slip_threshold"], values["disabled_drives"])
+        self._parameters = settings.values
+        for part in (self._stages, self._cycle, self._clock):
+            part.configure(settings)

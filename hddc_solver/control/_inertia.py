@@ -1,43 +1,73 @@
 """The masses that the control laws count on, from the platform's bodies."""
 
-import math
+import cython
 
 from ..description import Drive, Platform
 from ..description._bodies import GRAVITY, DriveBodies, bodies_of, yaw_inertia_of
+from ..kinematics._geometry import padded
+
+if not cython.compiled:
+    from math import sqrt
 
 
 class Inertia:
-    """In SI units. What the platform does not state is guessed from the size of its drives."""
+    """In SI units. What the platform does not state is guessed from the size of its drives.
+
+    Attributes:
+        mass: of the whole base.
+        yaw: its moment of inertia.
+        load: the weight on one drive, in N.
+        spin: each wheel's moment of inertia about its axle.
+        wheels: along and across each pivot, the mass that its wheels' spin alone amounts to.
+        castors: across each pivot, the mass that the whole turning drive amounts to.
+    """
 
     def __init__(self, platform: Platform) -> None:
         bodies = bodies_of(platform)
         drives = list(zip(platform.drives, bodies.drives, strict=True))
-        self.mass = bodies.chassis.mass + sum(parts.mass for parts in bodies.drives)
+        self.mass = bodies.chassis.mass + sum([parts.mass for parts in bodies.drives])
         self.yaw = bodies.chassis.inertia[2] + yaw_inertia_of(platform, bodies.drives)
-        self.radius = math.sqrt(self.yaw / self.mass)
-        """Of gyration: the length that makes a yaw rate comparable with a speed."""
         self.load = GRAVITY * self.mass / (len(drives) + len(bodies.passive_castors))
-        """The weight on one drive."""
-        self.wheels = [mass for each in drives for mass in _free_wheels(*each)]
-        """Along and across each pivot: the mass that its wheels' spin alone amounts to."""
-        self.castors = [_turning(*each) for each in drives]
-        """Across each pivot: the mass that the whole turning drive amounts to."""
-        self.jolts = [
-            0.3 * drive.max_torque / parts.wheels[0].inertia[1] for drive, parts in drives
-        ]
-        """For each drive, a wheel acceleration that only a wheel without grip reaches."""
+        self.spin = padded([wheel.inertia[1] for parts in bodies.drives for wheel in parts.wheels])
+        self.wheels = padded([mass for each in drives for mass in _free_wheels(*each)])
+        self.castors = padded([_turning(*each) for each in drives])
+
+    def inner(self, a: list[float], b: list[float]) -> float:
+        """aᵀ M b / mass: a product of two twists in which a yaw rate counts by its energy."""
+        return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] * self.yaw / self.mass
+
+    def norm(self, twist: list[float]) -> float:
+        """The speed of a translation with the kinetic energy of this twist, in m/s."""
+        return sqrt(self.inner(twist, twist))
+
+    def clip(self, twist: list[float], most: float) -> None:
+        """Shrink ``twist`` in place to a norm of at most ``most``."""
+        norm = self.norm(twist)
+        if norm > most:
+            for k in range(3):
+                twist[k] *= most / norm
+
+    def wrench_for(self, change: list[float], twist: list[float], wrench: list[float]) -> None:
+        """Newton and Euler in the base frame: wrench = M (d twist/dt + ω × v)."""
+        wrench[0] = self.mass * (change[0] - twist[2] * twist[1])
+        wrench[1] = self.mass * (change[1] + twist[2] * twist[0])
+        wrench[2] = self.yaw * change[2]
+
+    def acceleration_of(self, wrench: list[float], acceleration: list[float]) -> None:
+        """acceleration = M⁻¹ wrench."""
+        acceleration[0] = wrench[0] / self.mass
+        acceleration[1] = wrench[1] / self.mass
+        acceleration[2] = wrench[2] / self.yaw
 
 
 def _free_wheels(drive: Drive, parts: DriveBodies) -> tuple[float, float]:
-    along = sum(
-        wheel.inertia[1] / (diameter / 2) ** 2
-        for wheel, diameter in zip(parts.wheels, drive.wheel_diameter, strict=True)
-    )
+    wheels = zip(parts.wheels, drive.wheel_diameter, strict=True)
+    along = sum([wheel.inertia[1] / (diameter / 2) ** 2 for wheel, diameter in wheels])
     return along, along * (drive.track_width / 2 / drive.castor_offset) ** 2
 
 
 def _turning(drive: Drive, parts: DriveBodies) -> float:
-    about_axle = parts.castor.inertia[2] + sum(
-        wheel.inertia[2] + wheel.mass * (drive.track_width / 2) ** 2 for wheel in parts.wheels
-    )
+    arm = drive.track_width / 2
+    wheels = sum([wheel.inertia[2] + wheel.mass * arm**2 for wheel in parts.wheels])
+    about_axle = parts.castor.inertia[2] + wheels
     return about_axle / drive.castor_offset**2 + _free_wheels(drive, parts)[1]

@@ -8,13 +8,15 @@ from .._declaration import Parameter
 from ..errors import ParameterError
 from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
 
+LEAST_LIMIT = 0.001  # in SI units. A smaller limit is a typo, and would never let the base stop.
+
 
 def _timeout(name: str, default: float, meaning: str) -> Parameter:
     return Parameter(name, default, meaning, "s", 0.001, 3600.0)
 
 
 def _limit(name: str, default: float, meaning: str, unit: str) -> Parameter:
-    return Parameter(name, default, meaning, unit, 0.001 if default else 0.0, 1e9)
+    return Parameter(name, default, meaning, unit, LEAST_LIMIT if default else 0.0, 1e9)
 
 
 def _gain(name: str, meaning: str) -> Parameter:
@@ -35,6 +37,9 @@ PARAMETERS = (
     _timeout("cmd_vel_timeout", 0.5, "How long a twist command stays fresh."),
     _timeout("cmd_wrench_timeout", 0.5, "How long a wrench command stays fresh."),
     _timeout("joint_state_timeout", 0.1, "How long a measurement stays fresh."),
+    Parameter(
+        "hold_position", True, "With no command, hold a base that starts to roll; false coasts."
+    ),
     _limit("max_linear_velocity", 1.0, "Limit on the length of (vx, vy).", "m/s"),
     _limit("max_angular_velocity", 1.0, "Limit on the yaw rate.", "rad/s"),
     _limit("max_linear_acceleration", 0.8, "Limit on speeding up and on turning.", "m/s²"),
@@ -42,13 +47,18 @@ PARAMETERS = (
     _limit("max_linear_deceleration", 0.0, "Limit on slowing; 0 is the acceleration.", "m/s²"),
     _limit("max_angular_deceleration", 0.0, "The same in yaw; 0 is the acceleration.", "rad/s²"),
     _limit("max_pivot_rate", 35.0, "The twist slows so that no castor turns faster.", "rad/s"),
-    _gain("twist_gain", "Feedback on the twist error."),
+    _gain("twist_gain", "Feedback on the errors of twist and position."),
     _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
     _gain("wheel_gain", "Pull of each wheel towards its rolling speed, in effort mode."),
     _gain("swing_gain", "How fast a castor that points backwards is turned at the start."),
     _gain("alignment_gain", "How hard castors are turned towards a wrench, in effort mode."),
     Parameter(
-        "command_delay", 1.0, "From a measurement until its command acts.", "cycles", 0.0, 10.0
+        "command_delay",
+        1.0,
+        "From a measurement until its command acts, at least; a longer delay is found by itself.",
+        "cycles",
+        0.0,
+        10.0,
     ),
     Parameter(
         "slip_threshold",
@@ -61,6 +71,14 @@ PARAMETERS = (
     Parameter("disabled_drives", ("",), "Names of drives to switch off."),
     Parameter("imu_noise", 0.01, "Of a yaw rate that states no variance.", "rad/s", 1e-9, 1e9),
     Parameter("wheel_speed_noise", 0.01, "Least noise of a wheel speed.", "rad/s", 0.0, 1e9),
+    Parameter(
+        "geometry_error",
+        0.0,
+        "Error of the pivot offsets, or relative one of the wheel sizes, for the pose covariance.",
+        "rad",
+        0.0,
+        1.0,
+    ),
     Parameter("wrench_weight", (1.0, 1.0, 1.0), f"Cost of a wrench error: {_PLATFORM_WEIGHT}"),
     Parameter("force_weight", (1.0, 1.0), f"Cost of pivot forces: {_DRIVE_WEIGHT}"),
     Parameter(

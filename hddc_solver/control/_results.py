@@ -28,7 +28,7 @@ class ControlStatus:
     """How the last cycle went."""
 
     state: str
-    """``idle``, ``twist``, ``wrench``, ``braking``, or ``no_feedback``: too few drives agree."""
+    """``twist``, ``wrench``, ``braking``, ``holding``, ``idle``, or ``no_feedback``."""
     cycle_time: float
     """The measured mean period, in s."""
     saturated: bool
@@ -45,3 +45,7 @@ class ControlStatus:
     """``(3, 3)``, of (vx, vy, wz)."""
     pose_covariance: Array
     """``(3, 3)``, of (x, y, yaw)."""
+    stalled: bool = False
+    """Whether a twist is commanded, but the base has made no headway for half a second."""
+    delay: float = 0.0
+    """From a measurement until its command shows in the wheels' speeds, in s, as found so far."""

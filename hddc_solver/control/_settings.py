@@ -7,7 +7,7 @@ from typing import Any
 from ..description import Platform
 from ..errors import InputError, ParameterError
 from ..kinematics._assembly import make_composer, make_distributor, make_svd
-from ._parameters import coerced
+from ._parameters import LEAST_LIMIT, coerced
 
 
 class Settings:
@@ -15,10 +15,14 @@ class Settings:
 
     def __init__(self, platform: Platform, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
         self.values = values = MappingProxyType({**old, **coerced(new)})
+        self.effort: bool = values["mode"] == "effort"
+        """Whether wheel commands are torques."""
         _check_drives(platform, values["disabled_drives"])
         for name in ("max_linear_deceleration", "max_angular_deceleration"):
-            if 0.0 < values[name] < 0.001:
-                raise ParameterError(f"{name} is {values[name]}, but must be 0 or at least 0.001")
+            if 0.0 < values[name] < LEAST_LIMIT:
+                raise ParameterError(
+                    f"{name} is {values[name]}, but must be 0 or at least {LEAST_LIMIT}"
+                )
         inversion = self._pick("inverse", "damping", "damping_threshold", "iterations")
         try:
             self.composer = make_composer(

@@ -15,6 +15,7 @@ OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.E
 _PERIOD = 0.25  # s
 _WINDOW = 8  # periods over which the loop rate and the worst gap are taken
 _GRACE = 1.0  # s for discovery, before a wait is worth a line in the log
+_STALLED = "Stalled: the base does not follow cmd_vel. It is blocked, or its motors have no power."
 _TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
 
 
@@ -61,6 +62,8 @@ class Diagnostics:
                     self._node.warn(f"drive {drive.name}", f"Drive {drive.name}: {fault}")
             if status.state == "no_feedback":
                 self._node.warn("unusable", self._verdict(loop, status)[1])
+            if status.stalled:
+                self._node.warn("stalled", _STALLED)
         elif self._node.active and time.monotonic() - loop.waiting_since > _GRACE:
             self._node.warn("wait", loop.describe_wait())
 
@@ -87,6 +90,8 @@ class Diagnostics:
             "loop rate (Hz)": f"{(loop.cycles - cycles) / (time.monotonic() - since):.1f}",
             "worst gap (s)": f"{max([loop.worst_gap, *(each[2] for each in self._history)]):.4f}",
             "saturated": str(bool(status.saturated)).lower(),
+            "stalled": str(bool(status.stalled)).lower(),
+            "loop delay (s)": f"{status.delay:.4f}",
             "smallest singular value": f"{status.smallest_singular_value:.4g}",
             "skipped samples": status.skipped_samples,
             **{f"rejected {topic}": loop.inbox.rejected[topic] for topic in _TOPICS},
@@ -96,8 +101,8 @@ class Diagnostics:
         if not loop.running:
             return ERROR, loop.describe_wait()
         if status.state == "no_feedback":
-            return ERROR, "Too few drives are usable and agree, so the wheels get zeros."
-        concerns = list(self._advice)
+            return ERROR, "Too few drives are usable and agree, so no command is followed."
+        concerns = [_STALLED, *self._advice] if status.stalled else list(self._advice)
         dropped = loop.inbox.rejected.total() + status.skipped_samples
         if dropped > (self._history[0][3] if self._history else 0):
             concerns.append("Messages are being dropped.")

@@ -38,7 +38,7 @@ NODE_PARAMETERS = (
     Parameter(
         "brake_on_resume",
         False,
-        "Brake when joint states resume or time jumps, where the base would otherwise coast.",
+        "Without hold_position: still brake when joint states resume or time jumps.",
         live=False,
     ),
     Parameter(

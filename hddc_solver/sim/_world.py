@@ -147,7 +147,7 @@ WORLDS: Mapping[str, World] = MappingProxyType(
     {
         "flat": World(),
         "slope": World(slope=math.radians(5)),
-        "sill": World(sills=(Sill(0.004, 0.9, math.radians(15)),)),
+        "sill": World(sills=(Sill(0.004, 0.9, math.radians(-15)),)),
         "arm": World(load=Load(40.0, 0.15, 0.05, 0.6)),
         "crate": World(load=Load(60.0, -0.1, 0.06, 0.3)),
         "filtered": World(encoders=Encoders(speed_filter=0.02, speed_noise=0.05)),

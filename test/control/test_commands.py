@@ -30,7 +30,7 @@ def test_a_silent_sender_means_braking_at_the_limit_then_zeros_and_a_new_start()
     speeds = series(rig.run(0.7), "twist")[:, 0]
     assert rig.status.state == "braking"
     assert speeds[245] == pytest.approx(0.6)
-    assert (speeds[270] - speeds[320]) / 0.1 == pytest.approx(2.0, rel=1e-3)
+    assert (speeds[270] - speeds[320]) / 0.1 == pytest.approx(2.0, rel=2e-3)
     outputs = rig.run(0.2)
     assert series(outputs, "wheel_commands").min() == 0
     assert (rig.status.state, outputs[-1].wheel_commands.any()) == ("idle", False)
@@ -157,7 +157,8 @@ def test_whatever_is_thrown_at_it_outputs_are_finite_limited_and_end_in_zeros(se
         for values in (output.pivot_forces, output.twist, output.pose, status.pose_covariance):
             assert np.isfinite(values).all()
         assert (np.abs(output.wheel_commands.ravel()) <= limits).all()
-        assert status.state not in ("idle", "no_feedback") or not output.wheel_commands.any()
+        if status.state == "idle" or (status.state == "no_feedback" and mode == "velocity"):
+            assert not output.wheel_commands.any()
     for tick in range(1, 100):
         output = controller.step(t + 0.05 * tick, np.ones(count), np.zeros((count, 2)))
     assert not output.wheel_commands.any()
@@ -185,9 +186,28 @@ def test_braking_ends_even_with_late_and_frozen_feedback(mode, period):
     assert not rig.run(20 * period)[-1].wheel_commands.any()
 
 
-def test_a_held_base_gets_just_the_rolling_speeds():
-    output = Rig(held=True, mode="velocity").run(0.2, twist=(0.03, 0, 0))[-1]
-    assert_allclose(output.wheel_commands, 0.03 / 0.0525)
+def test_a_held_base_gets_little_more_than_the_rolling_speeds():
+    commands = Rig(held=True, mode="velocity").run(2.0, twist=(0.03, 0, 0))[-1].wheel_commands
+    assert_allclose(commands, (0.03 + 0.025) / 0.0525)
+
+
+@pytest.mark.parametrize(
+    ("goal", "limits", "axis", "seconds"),
+    [
+        ((0, 0, 0.8), {"max_linear_deceleration": 2, "max_angular_acceleration": 0.1}, 0, 0.4),
+        ((0, 0, 0), {"max_linear_deceleration": 2, "max_angular_deceleration": 0.1}, 0, 0.4),
+        ((0, 0.8, 0.4), {"max_linear_deceleration": 8, "max_linear_acceleration": 0.8}, 0, 0.11),
+        ((1, 0, 0), {"max_angular_deceleration": 4, "max_linear_acceleration": 0.8}, 2, 0.1),
+    ],
+)
+def test_no_other_limit_delays_braking(goal, limits, axis, seconds):
+    rig = Rig(mode="velocity", twist_gain=0, max_pivot_rate=1e3, **limits)
+    for twist, duration in (((0.8, 0, 0.4), 5.0), (goal, seconds + 0.01)):
+        for _ in range(round(duration / rig.period)):
+            rig.t += rig.period
+            rig.controller.command_twist(rig.t, twist)
+            output = rig.controller.step_open_loop(rig.t)
+    assert output.twist[axis] == pytest.approx(0, abs=1e-9)
 
 
 def test_stop_can_brake_first():

@@ -14,6 +14,8 @@ CHANGES = {  # the new value, and the other settings that it needs to matter
     "cmd_vel_timeout": (0.1, {}),
     "cmd_wrench_timeout": (0.1, {}),
     "joint_state_timeout": (0.005, {}),
+    "hold_position": (False, {}),
+    "geometry_error": (0.1, {}),
     "max_linear_velocity": (0.1, VELOCITY),
     "max_angular_velocity": (0.1, VELOCITY),
     "max_linear_acceleration": (0.1, VELOCITY),
@@ -45,12 +47,18 @@ CHANGES = {  # the new value, and the other settings that it needs to matter
 
 
 def behaviour(rig):
-    """Outputs over a story that has a reversal, timeouts, saturation, a gyro and a bad wheel."""
+    """Outputs over a story that has a reversal, timeouts, saturation, a bad wheel and a push."""
     outputs = rig.run(0.6, twist=(-0.4, 0.1, 0.5)) + rig.run(0.8)
     outputs += rig.run(0.05, wrench=(3000, 1000, 900)) + rig.run(0.05, wrench=(30, 0, 0))
     rig.controller.measure_yaw_rate(rig.t, 0.3)
     outputs += rig.run(0.3, sensors=lambda angles, speeds: (angles, speeds + 9 * np.eye(4, 2, 1)))
-    return np.append(series(outputs, "wheel_commands"), series(outputs, "twist"))
+    rig.controller.stop()
+    rig.twist = np.array([0.1, 0.0, 0.0])
+    outputs += rig.run(0.1)
+    spread = np.sqrt(rig.status.pose_covariance.diagonal())
+    return np.hstack(
+        [*(series(outputs, each).ravel() for each in ("wheel_commands", "twist")), spread]
+    )
 
 
 @pytest.mark.parametrize("parameter", PARAMETERS, ids=lambda parameter: parameter.name)

@@ -80,11 +80,20 @@ def test_a_silent_drive_is_dropped_and_returns(mode):
     assert rig.run(0, twist=TWIST)[-1].wheel_commands.all()
 
 
-def test_with_too_few_drives_it_gives_zeros():
-    rig = moving("robile2")
+def only_brakes(rig, outputs, sensors=lambda *sample: sample):
+    """Whether no wheel is driven the way that it reads as turning."""
+    speeds = sensors(rig.angles.copy(), rolling_speeds(rig.platform, rig.angles, rig.twist))[1]
+    return (series(outputs, "wheel_commands") * speeds <= 0).all()
+
+
+@pytest.mark.parametrize("hold", [True, False])
+def test_with_too_few_drives_the_others_brake_unless_the_base_is_to_coast(hold):
+    rig = moving("robile2", hold_position=hold)
     rig.run(0.1, twist=TWIST)
     output = rig.run(0.02, twist=TWIST, sensors=with_wheel(0, 0, lambda speed: np.nan))[-1]
-    assert (rig.status.state, output.wheel_commands.any()) == ("no_feedback", False)
+    assert rig.status.state == "no_feedback"
+    assert output.wheel_commands.any(axis=1).tolist() == [False, hold]
+    assert only_brakes(rig, [output])
 
 
 @pytest.mark.parametrize(
@@ -187,9 +196,9 @@ def test_a_fault_that_grows_slowly_from_the_start_is_not_taken_for_noise():
 
 def test_a_swap_that_could_be_either_diagonal_stops_the_base():
     rig, order = moving(), [2, 1, 0, 3]
-    output = rig.run(0.3, twist=TWIST, sensors=lambda q, speeds: (q[order], speeds[order]))[-1]
+    outputs = rig.run(0.3, twist=TWIST, sensors=lambda q, speeds: (q[order], speeds[order]))
     assert all("swapped" in fault for fault in rig.status.faults)
-    assert not output.wheel_commands.any()
+    assert only_brakes(rig, outputs[-20:], lambda q, speeds: (q, speeds[order]))
 
 
 def test_drives_that_contradict_each_other_stop_the_base_until_the_commands_rest():
@@ -198,9 +207,11 @@ def test_drives_that_contradict_each_other_stop_the_base_until_the_commands_rest
     outputs = rig.run(0.6, twist=rig.twist, sensors=lambda q, speeds: (q, speeds * [[1], [-1]]))
     assert outputs[100].wheel_commands.any()
     assert all("disagree" in fault for fault in rig.status.faults)
-    assert not series(rig.run(0.5, twist=(0, 0.5, 0)), "wheel_commands").any()
+    assert only_brakes(rig, rig.run(0.5, twist=(0, 0.5, 0))[100:])
+    assert rig.status.state == "no_feedback"
     rig.run(0, twist=(0, 0, 0))
     assert rig.run(0, twist=(0, 0.5, 0))[-1].wheel_commands.any()
+    assert rig.status.state == "twist"
 
 
 def test_a_dead_encoder_is_found_on_two_drives_too():
@@ -211,7 +222,8 @@ def test_a_dead_encoder_is_found_on_two_drives_too():
 
     output = rig.run(0.3, twist=TWIST, sensors=sensors)[-1]
     assert "left wheel is stuck" in rig.status.faults[0]
-    assert not output.wheel_commands.any()
+    assert not output.wheel_commands[0].any()
+    assert only_brakes(rig, [output])
 
 
 def test_a_gyro_never_steers_the_base():
@@ -220,3 +232,43 @@ def test_a_gyro_never_steers_the_base():
     output, expected = (each.run(0.05, twist=TWIST)[-1] for each in (rig, twin))
     assert output.twist[2] == pytest.approx(-TWIST[2], abs=1e-3)
     assert (output.wheel_commands == expected.wheel_commands).all()
+
+
+@pytest.mark.parametrize("rate", [100, 500])
+def test_a_parked_base_keeps_its_heading_under_a_biased_gyro(rate):
+    rig, random = Rig(period=1 / rate), np.random.default_rng(0)
+
+    def sensors(*sample):
+        rig.controller.measure_yaw_rate(rig.t, random.normal(0.003, 0.005))
+        return noisy(random, 0.05)(*sample)
+
+    outputs = rig.run(20.0, sensors=sensors)
+    assert abs(np.degrees(outputs[-1].pose[2])) < 0.2
+    assert abs(series(outputs[-2000:], "twist")[:, 2].mean()) < 3e-4
+    assert not series(outputs, "wheel_commands").any()
+
+
+def test_once_its_bias_is_learnt_the_gyro_holds_the_heading_against_worn_wheels():
+    rig = Rig(held=True, hold_position=False)
+
+    def sensors(angles, speeds):
+        rig.controller.measure_yaw_rate(rig.t, 0.01, 0.005**2)
+        return angles + np.radians([1, -1, -1, 1]), speeds
+
+    rig.run(2.0, sensors=sensors)
+    rig.twist = np.array([0.5, 0, 0])
+    worn = Solver("robile4").compose(np.full((4, 2), 0.5 / 0.0525), np.radians([1, -1, -1, 1]))
+    assert abs(worn.twist[2]) * 8 > np.radians(10)
+    assert abs(rig.run(8.0, sensors=sensors)[-1].pose[2]) < np.radians(0.3)
+
+
+def test_with_geometry_error_the_pose_covariance_covers_wrong_pivot_offsets():
+    random, sigma, distances = np.random.default_rng(4), np.radians(0.8), []
+    for _ in range(60):
+        rig, errors = Rig(period=0.05, geometry_error=sigma), random.normal(0, sigma, 4)
+        rig.twist = np.array([0.5, 0, 0])
+        pose = rig.run(7.6, sensors=lambda q, speeds, e=errors: (q + e, speeds))[-1].pose
+        distances.append(
+            (pose - (3.775, 0, 0))[1:] ** 2 / rig.status.pose_covariance.diagonal()[1:]
+        )
+    assert np.mean(distances, axis=0) == pytest.approx([1, 1], rel=0.4)

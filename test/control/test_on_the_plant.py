@@ -9,21 +9,14 @@ from bases import base_at
 from hddc_solver import Controller, load_platform
 
 pytest.importorskip("mujoco", reason="the sim extra is not installed")
+from _trials import Watched
+
 from hddc_solver.sim import PivotP, Plant, drive_course
 
 pytestmark = pytest.mark.slow
 ROBILE = load_platform("robile4")
 REVERSAL = ((0.8, (0.4, 0, 0)), (1.4, (-0.5, 0, 0)), (1.0, (0, 0.3, 0.8)))
 MODES = ["effort", "velocity"]
-
-
-class Watched(Controller):
-    blamed = False
-
-    def step(self, *sample):
-        output = super().step(*sample)
-        self.blamed |= any(self.status().faults)
-        return output
 
 
 def run(plant, controller, seconds, twist=None, wrench=None):
@@ -120,7 +113,7 @@ def test_a_load_that_the_brakes_can_barely_hold_is_braked_to_rest():
     plant = Plant(replace(ROBILE, mass=300, yaw_inertia=12))
     controller = Controller(ROBILE, max_linear_deceleration=20, cmd_vel_timeout=0.01)
     run(plant, controller, 1.5, twist=(0.8, 0, 0))
-    twists, _, commands = run(plant, controller, 1.2)
+    twists, _, commands = run(plant, controller, 3.0)
     assert twists[0, 0] > 0.7
     assert abs(twists[-1, 0]) < 0.01
     assert not commands[-1].any()

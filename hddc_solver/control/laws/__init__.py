@@ -1,0 +1,1 @@
+"""What the wheels are told. docs/control.md derives the laws."""

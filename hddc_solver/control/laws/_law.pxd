@@ -1,0 +1,3 @@
+cdef class Law:
+    cdef double[128] torques, speeds
+    cdef bint saturated
