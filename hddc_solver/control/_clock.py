@@ -1,8 +1,11 @@
 """Time between cycles, from the times that the caller gives."""
 
-import math
+import cython
 
 from ._settings import Settings
+
+if not cython.compiled:
+    from math import inf as INFINITY
 
 FIRST_PERIOD = 0.01  # s. Gains start as low as a slow loop needs them.
 MEMORY = 50  # cycles that the mean period spans, which evens out a bus's jitter.
@@ -21,7 +24,7 @@ class Clock:
     """
 
     def __init__(self) -> None:
-        self.now, self.period = -math.inf, FIRST_PERIOD
+        self.now, self.period = -INFINITY, FIRST_PERIOD
         self._samples = 0
         self.skip()
 
@@ -31,7 +34,7 @@ class Clock:
     def tick(self, t: float) -> bool:
         """Move to ``t``. Returns whether the motion goes on from the last cycle, with no break."""
         elapsed, self.now = t - self.now, t
-        if not 0.0 < elapsed < math.inf:
+        if not 0.0 < elapsed < INFINITY:
             self.skip()
             return elapsed == 0.0
         self.late = elapsed >= self._timeout

@@ -82,6 +82,12 @@ class Stages:
 
     def configure(self, settings: Settings) -> None:
         """Hand new parameters to the stages that have any. Their state stays, so nothing bumps."""
-        for stage in vars(self).values():
-            if hasattr(stage, "configure"):
-                stage.configure(settings)
+        for stage in (
+            *(self.estimate, self.gyro, self.odometry, self.delay),
+            *(self.commands, self.ramp, self.states, self.frozen, self.monitor),
+            *(self.gains, self.castors, self.feedback, self.holding, self.fade, self.allocation),
+            *(self.wrench_law, self.limiter),
+        ):
+            stage.configure(settings)
+        if isinstance(self.twist_law, VelocityLaw):
+            self.twist_law.configure(settings)

@@ -89,10 +89,10 @@ def test_a_cap_never_starves_the_loop(rig):
     assert stamps(node) == pytest.approx([100, 104.75], abs=0.3)  # the timeout is 10 s
 
 
-@pytest.mark.parametrize("brake", [False, True])
+@pytest.mark.parametrize(("hold", "brake"), [(False, False), (False, True), (True, False)])
 @pytest.mark.parametrize("event", ["pause", "reset"])
-def test_after_a_pause_or_reset_the_base_brakes_only_if_asked(rig, event, brake):
-    node = rig(mode="effort", brake_on_resume=brake)
+def test_after_a_pause_or_reset_the_base_brakes_unless_it_is_to_coast(rig, event, hold, brake):
+    node = rig(mode="effort", hold_position=hold, brake_on_resume=brake)
     node.run(5, speed=0.3, cmd_vel=twist(0.3))
     pose = node.pose
     if event == "pause":
@@ -102,5 +102,5 @@ def test_after_a_pause_or_reset_the_base_brakes_only_if_asked(rig, event, brake)
     else:
         node.t = 0.0
     node.run(20, speed=0.3)
-    assert list(np.sign(node.wheels)) == [-brake] * 8
+    assert list(np.sign(node.wheels)) == [-(hold or brake)] * 8
     assert node.pose - pose == pytest.approx([0.3 * 20 * PERIOD, 0, 0], abs=0.004)

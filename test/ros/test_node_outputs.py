@@ -158,6 +158,17 @@ def test_open_loop_needs_no_joint_states(rig):
     assert "Connect no motors" in base.log
 
 
+def test_a_base_that_does_not_follow_its_command_is_reported_as_stalled(rig):
+    base = rig(mode="effort")
+    base.run(20, cmd_vel=twist(0.3))
+    assert base.health()["control"][2]["stalled"] == "false"
+    base.run(60, cmd_vel=twist(0.3))
+    level, message, values = base.health()["control"]
+    assert (level, values["stalled"]) == (DiagnosticStatus.WARN, "true")
+    assert "Stalled" in message
+    base.ros.wait(lambda: "Stalled" in base.log)
+
+
 def test_two_robots_in_two_namespaces_do_not_hear_each_other(rig, ros):
     one, two = (rig(namespace=f"{ros.namespace}/{name}", tf_frame_prefix=name) for name in "ab")
     for _ in range(5):

@@ -107,7 +107,8 @@ class Feedback:
         give = YIELD / max(self._inertia.norm(self.load), SMALL_LOAD) if resting else 0.0
         for k in range(3):
             self.correction[k] = self._gains.position * (self.offset[k] - give * self.load[k])
-        self._inertia.clip(self.correction, MAX_CORRECTION)
+        most = MAX_CORRECTION if resting else self._inertia.norm(self._castors.twist)
+        self._inertia.clip(self.correction, min(most, MAX_CORRECTION))  # it never reverses a move
 
     def _integrate(self, dt: float, saturated: bool) -> None:
         """Anti-windup: it does not grow in saturation, and unwinds fast once the base leads.
