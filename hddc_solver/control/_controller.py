@@ -120,6 +120,7 @@ class Controller:
             stages.odometry.pose_covariance(),
             stages.stall.stalled and state == "twist",
             stages.delay.delay,
+            stages.runaway.released,
         )
 
     def _tick(self, t: float) -> None:

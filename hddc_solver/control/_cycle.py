@@ -40,7 +40,7 @@ class Cycle:
 
     def judge(self) -> None:
         s, dt = self._stages, self._clock.dt
-        s.frozen.update(dt)
+        s.frozen.update(dt, s.commands.resting or not s.monitor.drivable)
         s.traction.update(dt, s.delay.delay)
         s.stall.update(dt)
         s.monitor.judge(dt, self._scrub, s.commands.resting)
@@ -48,22 +48,23 @@ class Cycle:
         if (moving and s.monitor.drivable) or not (self._holds or s.states.following):
             s.runaway.reset()
         else:
-            s.runaway.update(dt, s.ramp.resting, not (s.monitor.drivable or s.dropouts.pending))
+            s.runaway.update(dt, s.ramp.resting, s.monitor.disagreeing)
 
     def command(self) -> None:
         """Pick the state, and move the reference if that state tracks one."""
         s, dt = self._stages, self._clock.dt
         pushing = self._effort and s.commands.fresh == "wrench"
         s.holding.update(dt, s.commands.resting and s.ramp.resting and not pushing)
-        parked = s.holding.parked or s.runaway.tripped
-        state = s.states.update(dt, s.monitor.drivable, parked, self._was_braking, s.frozen.stale)
+        parked = s.holding.parked or s.runaway.tripped or s.frozen.stale > 0
+        state = s.states.update(dt, s.monitor.drivable, parked, self._was_braking)
         if pushing or parked or not s.states.following:
             self._stop_tracking()
-            if not s.states.following:
+            if not (s.states.following or s.holding.parked):
                 s.holding.park()
             return
         if not self._tracking:
             self._start_tracking(state)
+            dt = min(dt, self._clock.period)  # the reference is new, and has no gap to make up
         self._was_braking = state == "braking"
         if state == "wrench":
             s.ramp.yield_to(s.commands.wrench.value, dt)
@@ -92,6 +93,8 @@ class Cycle:
     def interrupt(self) -> None:
         """Tracking will begin again from the twist that is measured then."""
         self._tracking = False
+        self._stages.runaway.restart()
+        self._stages.brake_law.release()
 
     def stop(self, brake: bool) -> None:
         """As :meth:`Controller.stop`."""
@@ -99,6 +102,7 @@ class Cycle:
         self._stages.states.stop(brake)
         self._stages.holding.park()
         self._stop_tracking()
+        self.interrupt()
 
     def state(self) -> str:
         state = self._stages.states.state
@@ -112,8 +116,8 @@ class Cycle:
     def _needs_brake(self) -> bool:
         """In velocity mode the zeros brake."""
         s = self._stages
-        blind = s.runaway.tripped or (s.states.blind and self._holds)
-        return blind and self._effort and not s.runaway.released
+        blind = self._holds and (s.frozen.stale > 0 or not s.monitor.drivable)
+        return (blind or s.runaway.tripped) and self._effort and not s.runaway.released
 
     def _start_tracking(self, state: str) -> None:
         s = self._stages
@@ -141,6 +145,7 @@ class Cycle:
             s.servos.reset()
         elif s.holding.settled:
             s.feedback.anchor()
-        s.feedback.update(clock.dt, s.ramp.resting, s.limiter.saturated)
+        resting = s.ramp.resting and not s.ramp.changing()
+        s.feedback.update(clock.dt, resting, s.limiter.saturated)
         s.twist_law.update(s.commands.wrench.value, clock.dt)
         return s.twist_law

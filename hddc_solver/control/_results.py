@@ -49,3 +49,5 @@ class ControlStatus:
     """Whether a twist is commanded, but the base has made no headway for half a second."""
     delay: float = 0.0
     """From a measurement until its command shows in the wheels' speeds, in s, as found so far."""
+    runaway: bool = False
+    """Whether braking sped the base up, so that the wheels get zeros and it may roll."""

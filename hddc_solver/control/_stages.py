@@ -38,7 +38,10 @@ from .laws._wrench import WrenchLaw
 
 
 class Stages:
-    """A stage is given the stages that it reads, and writes only its own attributes."""
+    """A stage is given the stages that it reads, and writes only its own attributes.
+
+    The Roster, the Dropouts and the Suspects count as the Monitor's own.
+    """
 
     def __init__(self, platform: Platform, settings: Settings) -> None:
         inertia, roster = Inertia(platform), Roster()
@@ -56,7 +59,7 @@ class Stages:
         ramp = self.ramp = Ramp(estimate, inertia)
         self.states = States(self.commands, ramp, estimate)
 
-        frozen = self.frozen = FrozenEncoders(readings)
+        frozen = self.frozen = FrozenEncoders(readings, roster)
         traction = self.traction = Traction(readings, estimate, roster, ramp, inertia)
         self.stall = Stall(estimate, traction, ramp, inertia)
         self.runaway = Runaway(readings, roster)

@@ -19,3 +19,4 @@ cdef class Distributor:
 
     @cython.locals(ranked=bint, goal=cython.p_double)
     cdef void solve(self) noexcept
+    cdef void add_in_null_space(self, double* forces, double share, double* torques) noexcept

@@ -69,3 +69,7 @@ class Distributor:
         if self.saturated or ranked:
             self.geometry.forces_of(self.torques, self.forces)
             self.geometry.wrench_of(self.forces, self.achieved)
+
+    def add_in_null_space(self, forces: list[float], share: float, torques: list[float]) -> None:
+        """As :meth:`Saturation.add_in_null_space`, at the angles of the last :meth:`solve`."""
+        self.saturation.add_in_null_space(forces, share, torques)

@@ -15,5 +15,6 @@ cdef class Saturation:
 
     @cython.locals(excess=double)
     cdef bint limit(self, double* torques, double* wrench, double* reference, bint always) noexcept
+    cdef void add_in_null_space(self, double* forces, double share, double* torques) noexcept
     cdef void _optimise(self, double* wrench) noexcept
     cdef void _align_axes(self, double* wrench) noexcept

@@ -51,6 +51,25 @@ class Saturation:
             torques[j] = self.search.x[j]
         return excess > 1.0
 
+    def add_in_null_space(self, forces: list[float], share: float, torques: list[float]) -> None:
+        """Change ``torques`` to the nearest to adding ``forces`` that give the same wrench.
+
+        No torque grows beyond this ``share`` of its limit.
+        """
+        width = 2 * self.geometry.count
+        self.geometry.torques_of(forces, self.search.wish)
+        for j in range(width):
+            spare = share * self.geometry.max_torque[j] * self.geometry.enabled[j // 2]
+            self.search.bound[j] = max(spare, abs(torques[j]))
+            self.search.x[j] = torques[j]
+            self.search.wish[j] += torques[j]
+        for k in range(3):
+            self.geometry.speeds_of(self.geometry.matrix[k], self.search.rows[k])
+        self.search.begin()
+        self.search.relax()
+        for j in range(width):
+            torques[j] = self.search.x[j]
+
     def _optimise(self, wrench: list[float]) -> None:
         if self.along:
             self._align_axes(wrench)

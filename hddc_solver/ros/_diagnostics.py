@@ -16,6 +16,7 @@ _PERIOD = 0.25  # s
 _WINDOW = 8  # periods over which the loop rate and the worst gap are taken
 _GRACE = 1.0  # s for discovery, before a wait is worth a line in the log
 _STALLED = "Stalled: the base does not follow cmd_vel. It is blocked, or its motors have no power."
+_RUNAWAY = "Braking sped the base up, so it coasts. Check the wheel signs and the joint names."
 _TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
 
 
@@ -62,6 +63,8 @@ class Diagnostics:
                     self._node.warn(f"drive {drive.name}", f"Drive {drive.name}: {fault}")
             if status.state == "no_feedback":
                 self._node.warn("unusable", self._verdict(loop, status)[1])
+            if status.runaway:
+                self._node.warn("runaway", _RUNAWAY)
             if status.stalled:
                 self._node.warn("stalled", _STALLED)
         elif self._node.active and time.monotonic() - loop.waiting_since > _GRACE:
@@ -102,6 +105,8 @@ class Diagnostics:
             return ERROR, loop.describe_wait()
         if status.state == "no_feedback":
             return ERROR, "Too few drives are usable and agree, so no command is followed."
+        if status.runaway:
+            return ERROR, _RUNAWAY
         concerns = [_STALLED, *self._advice] if status.stalled else list(self._advice)
         dropped = loop.inbox.rejected.total() + status.skipped_samples
         if dropped > (self._history[0][3] if self._history else 0):

@@ -5,10 +5,10 @@ import pytest
 
 pytest.importorskip("mujoco", reason="the sim extra is not installed")
 from _bounds import BOUNDS
-from _trials import FIVE, REST, ROBILE, THREE, Setup, distances, slope
+from _trials import FIVE, REST, ROBILE, THREE, Setup, distances, held_back, slope
 
 from hddc_solver import load_platform
-from hddc_solver.sim import Encoders, World
+from hddc_solver.sim import Encoders, Load, World
 
 pytestmark = pytest.mark.slow
 both_modes = pytest.mark.parametrize("mode", ["effort", "velocity"])
@@ -82,8 +82,8 @@ def test_swapped_readings_do_not_keep_a_base_spinning_once_the_commands_end(seed
 
 
 def test_on_a_slope_that_is_too_steep_the_brake_stays_on():
-    setup = Setup()
-    loop = setup.start(slope(setup, degrees=8, load=330), floor_friction=1.5)
+    world = World(slope=np.radians(8), load=Load(330, z=0.15))
+    loop = Setup().start(world, angles=np.pi, floor_friction=1.5)
     trace = loop.run(5.0)
     assert np.hypot(*trace.twists[-1, :2]) > 0.5
     assert np.abs(trace.commands[-200:]).min() == pytest.approx(2.9)
@@ -113,3 +113,16 @@ def test_a_real_fault_is_named_whether_it_is_there_from_the_start_or_not(mode, a
         loop.motors = lambda commands: flip * commands
     loop.run(2.0 if after else 1.0, (0.4, 0, 0))
     assert [bool(fault) for fault in loop.law.status().faults] == [True, False, False, False]
+
+
+def test_a_seized_wheel_is_named_although_its_encoder_lives():
+    loop, seized = Setup().start(angles=0.0), np.outer(np.eye(4)[0], [1, 0]) > 0
+    random = np.random.default_rng(0)
+    loop.run(1.0, (0.5, 0, 0))
+    loop.sensors = lambda angles, speeds: (angles, np.where(seized, random.normal(0, 4e-3), speeds))
+    loop.run(10.0, (0.5, 0, 0), until=lambda: loop.blamed)
+    assert [bool(fault) for fault in loop.law.status().faults] == [True, False, False, False]
+
+
+def test_without_wheel_gain_a_blocked_base_still_uses_all_of_its_torque():
+    assert held_back(Setup(parameters={"wheel_gain": 0.0}))[0] > 0.98

@@ -22,3 +22,4 @@ cdef class Ramp:
     cdef void _brake_harder(self, double dt) noexcept
     @cython.locals(slowing=bint, yaw_slowing=bint)
     cdef void _approach(self, double dt) noexcept
+    cdef bint changing(self) noexcept

@@ -43,6 +43,10 @@ class Ramp:
     def velocity(self) -> Triple:
         return self.twist[0], self.twist[1], self.twist[2]
 
+    def changing(self) -> bool:
+        """Whether the reference has moved in this cycle."""
+        return self._inertia.norm(self.acceleration) > 0.0
+
     def stop(self) -> None:
         self._scale(0.0)
 

@@ -13,9 +13,9 @@ cdef class States:
     cdef Ramp _ramp
     cdef TwistEstimator _estimate
     cdef readonly str state
-    cdef readonly bint following, blind
+    cdef readonly bint following
     cdef bint _holds, _effort
     cdef double _slowest, _waited
 
-    cpdef str update(self, double dt, bint drivable, bint parked, bint ramping, int stale)
+    cpdef str update(self, double dt, bint drivable, bint parked, bint ramping)
     cdef str _after_ramp(self, double dt)

@@ -25,12 +25,11 @@ class States:
 
     Attributes:
         following: whether the state is one of the first four.
-        blind: whether the measured twist is of no use for holding the base.
     """
 
     def __init__(self, commands: Commands, ramp: Ramp, estimate: TwistEstimator) -> None:
         self._commands, self._ramp, self._estimate = commands, ramp, estimate
-        self.state, self.following, self.blind = "idle", False, False
+        self.state, self.following = "idle", False
         self._slowest, self._waited = math.inf, 0.0
 
     def configure(self, settings: Settings) -> None:
@@ -40,22 +39,21 @@ class States:
     def stop(self, brake: bool) -> None:
         self.state, self._slowest = "braking" if brake else "idle", math.inf
 
-    def update(self, dt: float, drivable: bool, parked: bool, ramping: bool, stale: int) -> str:
+    def update(self, dt: float, drivable: bool, parked: bool, ramping: bool) -> str:
         """Pick this cycle's state.
 
         Args:
             dt: the time step, in s.
             drivable: whether enough drives agree.
-            parked: whether the base stays in place under zeros.
+            parked: whether the base stays in place under zeros, or feedback cannot hold it.
             ramping: whether the ramp was braking in the last cycle.
-            stale: how many wheels' readings are frozen.
         """
         state, fresh = self.state, self._commands.fresh
         if not drivable:
             state = "no_feedback"
         elif fresh:
             state, self._slowest = fresh, math.inf
-        elif parked or (stale and state in ("holding", "idle")):
+        elif parked:
             state = "idle"
         elif state in ("twist", "wrench"):
             state = "braking"
@@ -67,7 +65,6 @@ class States:
         elif state != "holding":  # servos have braked already, and must not let go again
             state = "braking" if self._effort else "holding"
         self.state, self.following = state, state not in ("idle", "no_feedback")
-        self.blind = not drivable or (stale > 0 and state == "idle")
         return state
 
     def _after_ramp(self, dt: float) -> str:

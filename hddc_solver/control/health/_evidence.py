@@ -23,9 +23,14 @@ class Evidence:
         self._traction = traction
 
     def against_drive(self, dt: float, speed: float) -> float:
-        """A fault hinders its own drive. Where others are hindered too, the floor is likelier."""
+        """A fault hinders its own drive. Where others are hindered too, the floor is likelier.
+
+        A wheel that stands may be held by an edge while the others spin, or may have seized.
+        """
         distance = FIRST_DISTANCE
-        if self._traction.proven:
+        if self._traction.blocked_wheels:
+            distance = BLAME_DISTANCE * ROUGH_FLOOR
+        elif self._traction.proven:
             distance = BLAME_DISTANCE * (ROUGH_FLOOR if self._traction.hindered > 1 else 1.0)
         return min(dt / BLAME_TIME, max(speed, CRAWL) * dt / distance, MAX_SHARE)
 

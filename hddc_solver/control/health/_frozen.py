@@ -5,6 +5,7 @@ from typing import Any
 import cython
 
 from ...kinematics._geometry import padded
+from .._roster import Roster
 from .._settings import Settings
 from ..estimation._readings import Readings
 
@@ -24,24 +25,25 @@ class FrozenEncoders:
     Attributes:
         stuck: how many wheels keep one speed while their partner, far from it, keeps changing.
             Their drives are left out.
-        stale: how many wheels keep one speed that is not zero. Braking against such a reading
-            would never end, and would drive the base backwards.
+        stale: how many trusted wheels keep one speed, other than zero, while they are braked.
+            Braking against such a reading would never end, and would drive the base backwards.
     """
 
-    def __init__(self, readings: Readings) -> None:
-        self._readings = readings
+    def __init__(self, readings: Readings, roster: Roster) -> None:
+        self._readings, self._roster = readings, roster
         self._previous, self._stuck_for, self._stale_for = padded([]), padded([]), padded([])
         self.stuck = self.stale = 0
 
     def configure(self, settings: Settings) -> None:
         self._judging: bool = settings.values["slip_threshold"] > 0.0
 
-    def update(self, dt: float) -> None:
+    def update(self, dt: float, stopping: bool) -> None:
+        """``stopping``: the base is meant to come to rest, so no speed should last."""
         self.stuck = self.stale = 0
         for j in range(2 * self._readings.count):
-            self._watch(j, dt)
+            self._watch(j, dt, stopping)
             self.stuck += 1 if self._stuck_for[j] >= STUCK_TIME else 0
-            self.stale += 1 if self.is_stale(j) else 0
+            self.stale += 1 if self.is_stale(j) and self._roster.trusted[j // 2] else 0
         for j in range(2 * self._readings.count):
             self._previous[j] = self._readings.speeds[j]
 
@@ -52,10 +54,10 @@ class FrozenEncoders:
         """``(n, 2)``, true for the ``stuck`` wheels."""
         return export(self._stuck_for, self._readings.count, 2) >= STUCK_TIME
 
-    def _watch(self, j: int, dt: float) -> None:
+    def _watch(self, j: int, dt: float, stopping: bool) -> None:
         speed, partner = self._readings.speeds[j], self._readings.speeds[j ^ 1]
         repeated, gap = speed == self._previous[j], abs(partner - speed)
-        if repeated and abs(speed) > STANDING and self._readings.valid[j // 2]:
+        if stopping and repeated and abs(speed) > STANDING and self._readings.valid[j // 2]:
             self._stale_for[j] += dt
         else:
             self._stale_for[j] = 0.0

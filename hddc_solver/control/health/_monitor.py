@@ -29,6 +29,7 @@ class Monitor:
         faults: why each drive is left out; empty for one in use.
         enough: whether enough drives are trusted to know the twist.
         drivable: that, and those drives do not contradict each other.
+        disagreeing: it is not drivable, and missing readings are not the whole cause.
     """
 
     def __init__(
@@ -79,13 +80,11 @@ class Monitor:
         speed = math.hypot(vx, vy) + abs(wz) * self._reach
         allowed = self._threshold + SPEED_SHARE * speed
         self._suspects.review(dt, allowed, self._threshold, self._dropouts.misses)
-        if self._traction.blocked_wheels:  # the wheel that stands may be the one that is right
-            dt = 0.0
         suspect = self._suspects.find(self._trusted) if dt and residual > allowed + scrub else ()
         self._suspects.weigh(suspect, self._evidence.against_drive(dt, speed))
         if self._contradiction >= 1.0:
             self._contradiction = 0.0 if resting and residual < allowed else 1.0
-        elif not suspect:
+        elif not (suspect or self._traction.blocked_wheels):
             weight = self._evidence.against_base(dt)
             gross = residual > GROSS * allowed + scrub + self._evidence.wheel_spin()
             change = weight if gross else -FORGIVING * weight
@@ -114,4 +113,5 @@ class Monitor:
         self._trusted, self._calm = faults.count(""), False
         self.enough = self._trusted >= min(2, len(faults))
         self.drivable = self.enough and not halted
+        self.disagreeing = halted or (bool(causes) and not self.enough)
         self.faults = tuple(fault or (CONTRADICTION if halted else "") for fault in faults)

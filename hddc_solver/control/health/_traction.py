@@ -27,7 +27,7 @@ HINDERING_SKID = 0.02  # m/s. A castor that skids by more cannot turn, and as mu
 RELEASE_TIME = 0.35  # s until a hindrance is forgotten, so that a wheel finishes its climb.
 BLOCKED_SHARE = 0.15  # of the reference. A wheel that is slower stands.
 BLOCKED_TIME = 0.05  # s of standing. A wheel that only reverses is past zero sooner.
-PROOF_DISTANCE = 0.08  # m of smooth driving. Wrong signs, names or offsets would have shown.
+PROOF_DISTANCE = 0.08  # m of smooth driving. Wrong signs or offsets would have shown.
 PROOF_SPEED = 0.015  # m/s. Anything slower may be the noise of a base at rest.
 PROOF_RESIDUAL = 0.05  # m/s. Driving is smooth below it, if no wheel slips.
 

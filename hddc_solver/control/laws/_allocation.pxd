@@ -1,6 +1,5 @@
 cimport cython
 
-from ...kinematics._active_set cimport ActiveSet
 from ...kinematics._distribution cimport Distributor
 from ...kinematics._geometry cimport Geometry
 from .._roster cimport Roster
@@ -15,7 +14,6 @@ cdef class Allocation:
     cdef Roster _roster
     cdef Distributor _distributor
     cdef Geometry _geometry
-    cdef ActiveSet _search
     cdef double[128] _no_forces
 
     cdef bint distribute(self, double* wrench, double* torques) noexcept

@@ -19,7 +19,6 @@ class Allocation:
     def configure(self, settings: Settings) -> None:
         self._distributor: Distributor = settings.distributor
         self._geometry = self._distributor.geometry
-        self._search = self._distributor.saturation.search
 
     def distribute(self, wrench: list[float], torques: list[float]) -> bool:
         """Torques for ``wrench``, which becomes what they give. True if a limit changed it."""
@@ -43,16 +42,4 @@ class Allocation:
 
     def add_in_null_space(self, forces: list[float], torques: list[float]) -> None:
         """Change distributed ``torques`` to the nearest to adding ``forces`` at the same wrench."""
-        width = 2 * self._geometry.count
-        self._geometry.torques_of(forces, self._search.wish)
-        for j in range(width):
-            spare = SPARE_SHARE * self._geometry.max_torque[j] * self._geometry.enabled[j // 2]
-            self._search.bound[j] = max(spare, abs(torques[j]))
-            self._search.x[j] = torques[j]
-            self._search.wish[j] += torques[j]
-        for k in range(3):
-            self._geometry.speeds_of(self._geometry.matrix[k], self._search.rows[k])
-        self._search.begin()
-        self._search.relax()
-        for j in range(width):
-            torques[j] = self._search.x[j]
+        self._distributor.add_in_null_space(forces, SPARE_SHARE, torques)

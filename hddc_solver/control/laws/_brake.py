@@ -16,7 +16,7 @@ REST_TIME = 0.5  # s within that slack, after which the wheels count as standing
 
 
 class BrakeLaw(Law):
-    """A damper and a spring on each wheel's own rotation. That only ever takes energy out.
+    """A damper and a spring on each wheel's own rotation.
 
     A wheel whose reading is stale gets no torque, since nothing would ever end it.
     """

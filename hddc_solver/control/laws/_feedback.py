@@ -13,9 +13,7 @@ from ._gains import Gains
 USUAL_DELAY = 0.009  # s. The feedback makes up for this much; a longer delay is waited out.
 LEAD = 0.003  # s of any delay that it still makes up for, as much as in the fastest loop.
 POSITION_MEMORY = 0.01  # m of travel after which a position error is forgotten.
-MAX_OFFSET = (
-    0.02  # m. A base that is pushed further is held there, and does not come all the way back.
-)
+MAX_OFFSET = 0.02  # m. A base that is pushed further does not come all the way back.
 CREEP_SPEED = 0.2  # m/s. A base that skids faster is stopped where it is, not brought back.
 MAX_CORRECTION = 0.025  # m/s added to make up for lost ground, so that no catching up shows.
 YIELD = 0.0005  # m that a base at rest gives way to a load. A wall is then not pushed for ever.
@@ -71,7 +69,7 @@ class Feedback:
         self.offset = [0.0] * 3
 
     def update(self, dt: float, resting: bool, saturated: bool) -> None:
-        """``resting``: the reference is zero. ``saturated``: a torque limit held the last cycle."""
+        """``resting``: the reference stays zero. ``saturated``: a torque limit was reached."""
         self._compare(dt)
         self._correct_position(dt, resting)
         if self._effort:
@@ -107,8 +105,8 @@ class Feedback:
         give = YIELD / max(self._inertia.norm(self.load), SMALL_LOAD) if resting else 0.0
         for k in range(3):
             self.correction[k] = self._gains.position * (self.offset[k] - give * self.load[k])
-        most = MAX_CORRECTION if resting else self._inertia.norm(self._castors.twist)
-        self._inertia.clip(self.correction, min(most, MAX_CORRECTION))  # it never reverses a move
+        most = min(self._inertia.norm(self._castors.twist), MAX_CORRECTION)  # it reverses no move
+        self._inertia.clip(self.correction, MAX_CORRECTION if resting else most)
 
     def _integrate(self, dt: float, saturated: bool) -> None:
         """Anti-windup: it does not grow in saturation, and unwinds fast once the base leads.

@@ -17,6 +17,6 @@ cdef class Gains:
     cdef double _twist_gain, _integral_gain, _wheel_gain
     cdef readonly double delay
     cdef double grip, loaded_bandwidth, free_bandwidth, bandwidth, proportional, integral, position
-    cdef double[128] damping
+    cdef double[128] damping, servo
 
     cpdef void update(self, double delay) noexcept

@@ -30,6 +30,7 @@ class Gains:
         integral: on its integral, in 1/s².
         position: on the position error, in 1/s.
         damping: along and across each pivot, in N per m/s.
+        servo: along each pivot, for its wheels' servos, in N per m/s.
     """
 
     def __init__(self, count: int, inertia: Inertia, grip: Grip, roster: Roster) -> None:
@@ -37,7 +38,7 @@ class Gains:
         self.delay = self.grip = self.bandwidth = 0.0
         self.proportional = self.integral = self.position = 0.0
         self.loaded_bandwidth = self.free_bandwidth = 0.0
-        self.damping = padded([])
+        self.damping, self.servo = padded([]), padded([])
 
     def configure(self, settings: Settings) -> None:
         self._twist_gain: float = settings.values["twist_gain"]
@@ -57,6 +58,7 @@ class Gains:
             across = max(across, free * self._inertia.wheels[2 * i + 1])
             self.damping[2 * i] = self._wheel_gain * along
             self.damping[2 * i + 1] = self._wheel_gain * across
+            self.servo[i] = min(self._twist_gain, 1.0) * along
             total += self._grip.share[i] * self._roster.trusted[i]
             trusted += self._roster.trusted[i]
         self.grip = min(1.0, GRIP_MARGIN * total / trusted) if trusted else 1.0

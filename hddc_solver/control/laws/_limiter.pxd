@@ -25,3 +25,4 @@ cdef class Limiter:
     cpdef object output(self, GyroFusion gyro, Odometry odometry)
     cdef double _torque(self, int j, double wanted) noexcept
     cdef double _speed(self, int j, double wanted) noexcept
+    cdef double _cut(self, double wanted, double limit) noexcept

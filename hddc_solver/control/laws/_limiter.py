@@ -62,7 +62,7 @@ class Limiter:
     def _torque(self, j: int, wanted: float) -> float:
         """Cut to the limit. No torque drives a wheel past its top speed."""
         limit, speed = self._geometry.max_torque[j], self._readings.speeds[j]
-        torque = max(-limit, min(limit, wanted))
+        torque = self._cut(wanted, limit)
         if torque * speed > 0.0 and abs(speed) > self._geometry.max_speed[j]:
             torque = 0.0
         if abs(torque - wanted) > ROUNDING * limit:
@@ -72,4 +72,8 @@ class Limiter:
     def _speed(self, j: int, wanted: float) -> float:
         """Every drive whose angle is known rolls along, since a speed of zero would lock it."""
         limit = self._geometry.max_speed[j] * self._roster.seen[j // 2]
-        return max(-limit, min(limit, wanted))
+        return self._cut(wanted, limit)
+
+    def _cut(self, wanted: float, limit: float) -> float:
+        """NaN gives zero."""
+        return min(limit, wanted) if wanted > 0.0 else max(-limit, wanted) if wanted < 0.0 else 0.0

@@ -20,12 +20,8 @@ class WheelServos:
     def __init__(
         self, readings: Readings, roster: Roster, traction: Traction, gains: Gains
     ) -> None:
-        self._readings, self._roster, self._traction, self._gains = (
-            readings,
-            roster,
-            traction,
-            gains,
-        )
+        self._readings, self._roster = readings, roster
+        self._traction, self._gains = traction, gains
         self._geometry: Geometry = readings.geometry
         self._speeds = padded([])
         self.reset()
@@ -45,7 +41,7 @@ class WheelServos:
         fading = 1.0 + ((1.0 - share) * HAND_BACK + unwinding) * dt
         for j in range(2 * self._geometry.count):
             trusted = self._roster.trusted[j // 2]
-            gain = 0.5 * self._gains.damping[j & ~1] * self._geometry.radius[j] ** 2
+            gain = 0.5 * self._gains.servo[j // 2] * self._geometry.radius[j] ** 2
             proportional = trusted * share * gain * (self._speeds[j] - self._readings.speeds[j])
             growth = SERVO_CORNER * self._gains.loaded_bandwidth * proportional * dt
             limit = trusted * self._geometry.max_torque[j]
