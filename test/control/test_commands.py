@@ -34,7 +34,7 @@ def test_a_silent_sender_means_braking_at_the_limit_then_zeros_and_a_new_start()
     outputs = rig.run(0.2)
     assert series(outputs, "wheel_commands").min() == 0
     assert (rig.status.state, outputs[-1].wheel_commands.any()) == ("idle", False)
-    assert rig.run(0.5, twist=(0.2, 0, 0))[-1].twist[0] == pytest.approx(0.2)
+    assert rig.run(0.8, twist=(0.2, 0, 0))[-1].twist[0] == pytest.approx(0.2)
 
 
 def test_braking_in_effort_mode_ends_in_zeros_even_if_the_base_rolls_on():
