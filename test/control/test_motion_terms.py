@@ -5,7 +5,7 @@ import pytest
 from bases import base_at
 from numpy.testing import assert_allclose
 from pytest import approx  # noqa: PT013
-from scripted_base import ACCELERATION, CYCLE, MASS, OFFSET, REST, YAW_INERTIA, Scripted
+from scripted_base import ACCELERATION, MASS, OFFSET, REST, YAW_INERTIA, Scripted
 
 
 def servoed(command=None, angles=0.0, **parameters):

@@ -5,7 +5,7 @@ import pytest
 
 pytest.importorskip("mujoco", reason="the sim extra is not installed")
 from _bounds import BOUNDS
-from _trials import FIVE, REST, ROBILE, THREE, Setup, distances, held_back, slope
+from _trials import FIVE, REST, ROBILE, THREE, Setup, course, distances, held_back, slope
 
 from hddc_solver import load_platform
 from hddc_solver.sim import Encoders, Load, World
@@ -30,6 +30,10 @@ def test_a_trial_is_within_its_bounds(name, base, mode):
     for label, figure in zip(bound.limits, bound.measure(Setup(mode, base, 21)), strict=True):
         relation, target = bound.target(label, mode)
         assert figure <= target if relation == "<=" else figure >= target, label
+
+
+def test_the_wheel_servos_of_a_heavy_base_do_not_shake_behind_a_slow_filter():
+    assert course(Setup("effort", FIVE, 41), "filtered")[0] < 0.01
 
 
 @both_modes

@@ -4,6 +4,7 @@ from .._inertia cimport Inertia
 from .._roster cimport Roster
 from ..estimation._grip cimport Grip
 
+cdef double SERVO_LAG
 cdef double MAX_BANDWIDTH, PHASE_LAG, INTEGRAL_SHARE, POSITION_SHARE, FREE_WHEEL_LAG, MIN_DELAY
 cdef double WHEEL_SHARE, CASTOR_SHARE, GRIP_MARGIN
 
@@ -20,3 +21,4 @@ cdef class Gains:
     cdef double[128] damping, servo
 
     cpdef void update(self, double delay) noexcept
+    cdef double _most_servo_gain(self, int i) noexcept

@@ -14,6 +14,7 @@ FREE_WHEEL_LAG = 0.7  # rad; as PHASE_LAG, for a wheel with no load, which has n
 GRIP_MARGIN = 3.0  # The platform's loop bears this much more gain than its wheels' grip suggests.
 MIN_DELAY = 0.003  # s. Faster loops get no more gain, since a bus's delay does not shrink.
 WHEEL_SHARE = 0.33  # of the bandwidth, with which a loaded wheel is pulled to its rolling speed.
+SERVO_LAG = 0.25  # rad; as PHASE_LAG, for the wheels' servos, on top of the castor's damping.
 CASTOR_SHARE = 0.75  # of the bandwidth, with which a castor is pulled to its rate.
 
 
@@ -58,7 +59,7 @@ class Gains:
             across = max(across, free * self._inertia.wheels[2 * i + 1])
             self.damping[2 * i] = self._wheel_gain * along
             self.damping[2 * i + 1] = self._wheel_gain * across
-            self.servo[i] = min(self._twist_gain, 1.0) * along
+            self.servo[i] = min(self._twist_gain, 1.0) * min(along, self._most_servo_gain(i))
             total += self._grip.share[i] * self._roster.trusted[i]
             trusted += self._roster.trusted[i]
         self.grip = min(1.0, GRIP_MARGIN * total / trusted) if trusted else 1.0
@@ -66,3 +67,8 @@ class Gains:
         self.proportional = self._twist_gain * self.bandwidth
         self.integral = self._integral_gain * INTEGRAL_SHARE * self.bandwidth * self.bandwidth
         self.position = min(self._twist_gain, 1.0) * POSITION_SHARE * self.bandwidth
+
+    def _most_servo_gain(self, i: int) -> float:
+        """Servos that work against each other turn only the castor, however heavy the base is."""
+        lever_squared = self._inertia.wheels[2 * i] / self._inertia.wheels[2 * i + 1]
+        return SERVO_LAG / self.delay * self._inertia.castors[i] * lever_squared
