@@ -40,6 +40,7 @@ def _description(platform: Platform) -> Iterator[str]:
         "drives": len(platform.drives),
         "mass": platform.mass and f"{platform.mass:g} kg",
         "yaw_inertia": platform.yaw_inertia and f"{platform.yaw_inertia:g} kg m^2",
+        "center_of_mass": "({:g}, {:g}) m".format(*platform.center_of_mass),
         "interface": platform.interface,
         **{key: f"{value:g} {LIMITS[key].unit}" for key, value in platform.limits.items()},
     }

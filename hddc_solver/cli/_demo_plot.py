@@ -82,9 +82,11 @@ def _draw_base(axes: Any, platform: Platform, log: CourseLog, row: int) -> None:
         moved = complex(x, y) + np.exp(1j * yaw) * np.asarray(points)
         return moved.real, moved.imag
 
-    front, side, _ = np.divide(bodies_of(platform).chassis.size, 2)
+    chassis = bodies_of(platform).chassis
+    front, side, _ = np.divide(chassis.size, 2)
     half = [1.15 * front, complex(front, side), complex(-front, side)]
-    axes.fill(*world([*half, *np.conj(half[::-1])]), facecolor="#1668b812", edgecolor=_GREY)
+    outline = complex(*chassis.centre[:2]) + np.array([*half, *np.conj(half[::-1])])
+    axes.fill(*world(outline), facecolor="#1668b812", edgecolor=_GREY)
     for drive, angle in zip(platform.drives, log.pivot_angles[row], strict=True):
         for sign, diameter in zip((1, -1), drive.wheel_diameter, strict=True):
             hub = complex(-drive.castor_offset, sign * drive.track_width / 2)

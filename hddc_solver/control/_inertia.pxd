@@ -4,7 +4,7 @@ from libc.math cimport sqrt
 
 @cython.final
 cdef class Inertia:
-    cdef readonly double mass, yaw, load
+    cdef readonly double mass, yaw, x, y, load
     cdef double[128] spin, wheels, castors
 
     cdef double inner(self, double* a, double* b) noexcept

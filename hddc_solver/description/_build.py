@@ -16,6 +16,7 @@ PLATFORM_KEYS = (
     "name",
     "mass",
     "yaw_inertia",
+    "center_of_mass",
     "interface",
     "limits",
     "board_commands",
@@ -27,6 +28,7 @@ _FAR = 5.0  # m from the origin
 _MAY_BE_EMPTY = (
     "mass",
     "yaw_inertia",
+    "center_of_mass",
     "interface",
     "limits",
     "board_commands",

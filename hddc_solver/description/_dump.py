@@ -14,6 +14,8 @@ def dump_platform(platform: Platform) -> str:
     lines = _lines(
         {key: getattr(platform, key) for key in ("name", "mass", "yaw_inertia", "interface")}
     )
+    if any(platform.center_of_mass):
+        lines.append(f"center_of_mass: [{', '.join(map(_spelt, platform.center_of_mass))}]")
     if platform.limits:
         lines += ["limits:", *(f"  {line}" for line in _lines(dict(platform.limits)))]
     if commands := platform.board_commands:

@@ -104,6 +104,7 @@ class Platform:
     ``limits`` holds defaults for the Controller's ``max_*``. ``notes`` says what the reader left
     out or assumed, for showing to the user; it takes no part in comparisons.
     ``board_commands`` maps bus numbers of power boards to the command word that each is sent.
+    ``center_of_mass`` is the whole robot's (x, y) in the base frame, in m.
     """
 
     name: str
@@ -114,6 +115,7 @@ class Platform:
     limits: Mapping[str, float] = field(default_factory=dict, hash=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     board_commands: Mapping[int, int] = field(default_factory=dict, hash=False)
+    center_of_mass: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -126,6 +128,9 @@ class Platform:
             values["interface"] = check_text(("interface",), self.interface)
         values["limits"] = _limits(self.limits)
         values["board_commands"] = _board_commands(self.board_commands, self.drives)
+        values["center_of_mass"] = _center_of_mass(self.center_of_mass)
+        if self.yaw_inertia and any(self.center_of_mass):
+            _check_parallel_axes(self.mass, self.yaw_inertia, self.center_of_mass)
 
 
 def _model(value: Any) -> str:
@@ -146,6 +151,27 @@ def _diameters(value: Any) -> tuple[float, ...]:
         advice = "Give one number or [left, right], with decimal points."
         raise FieldError(path, f"is a list of {len(value)}. {advice}")
     return tuple(_DIAMETER.check((*path, side), item) for side, item in enumerate(value))
+
+
+def _center_of_mass(value: Any) -> tuple[float, ...]:
+    path = ("center_of_mass",)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise FieldError(path, f"is {shown(value)}, but must be [x, y], with decimal points.")
+    return tuple(DRIVE_NUMBERS["x"].check((*path, axis), item) for axis, item in enumerate(value))
+
+
+def _check_parallel_axes(mass: float | None, inertia: float, center: tuple[float, float]) -> None:
+    """What is left of the inertia about the centre of mass must be positive."""
+    path, square = ("yaw_inertia",), math.hypot(*center) ** 2
+    if mass is None:
+        raise FieldError(path, "is about the origin, so with center_of_mass it needs a mass too.")
+    if inertia <= mass * square:
+        raise FieldError(
+            path,
+            f"is {inertia:g}, but is taken about the origin, where the mass at center_of_mass "
+            f"alone has {mass * square:.4g} kg m^2. Add that to the inertia about the centre.",
+        )
 
 
 def _sign(key: str, value: Any) -> float:

@@ -65,7 +65,8 @@ def _add_chassis(robot: Element, name: str, bodies: Bodies) -> None:
     _show(link, "hddc_body", box.centre, "box", size=box.size)
     _add_shape(link, "collision", box.centre, "box", size=box.size)
     mark = (0.1 * length, 0.5 * width, 1.02 * height)
-    _show(link, "hddc_mark", (0.452 * length, 0.0, box.centre[2]), "box", size=mark)
+    front = (box.centre[0] + 0.452 * length, *box.centre[1:])
+    _show(link, "hddc_mark", front, "box", size=mark)
     for x, y in bodies.passive_castors:
         stem = box.centre[2] - radius
         _show(link, "hddc_tyre", (x, y, radius), "sphere", radius=radius)

@@ -65,7 +65,7 @@ def _add(parent: Element, tag: str, **attributes: Any) -> Element:
 def _static_loads(platform: Platform, bodies: Bodies) -> NDArray[np.float64]:
     """The chassis' weight on each drive, then on each passive castor, in N."""
     points = np.array([(drive.x, drive.y) for drive in platform.drives] + [*bodies.passive_castors])
-    balance = np.vstack([np.ones(len(points)), points.T])
+    balance = np.vstack([np.ones(len(points)), (points - bodies.chassis.centre[:2]).T])
     weight = GRAVITY * bodies.chassis.mass
     loads = np.linalg.lstsq(balance, np.array([weight, 0.0, 0.0]), rcond=None)[0]
     return np.asarray(np.maximum(loads, 0.05 * weight / len(points)), dtype=np.float64)

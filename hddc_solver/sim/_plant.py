@@ -81,6 +81,7 @@ class Plant:
         self._data = mujoco.MjData(self._model)
         self._index_joints()
         self._steps, self._due = 0, 0.0
+        self._push: tuple[float, float, float] | None = None
         self._acting: Array = np.zeros(self._signs.size)
         self._pending: deque[tuple[int, Array]] = deque()
         if pivot_angles is not None:
@@ -120,6 +121,8 @@ class Plant:
         if not 0.0 <= duration < math.inf:
             raise InputError(f"duration is {duration}, but must be finite and at least 0 s")
         self._due += duration
+        if self._push:
+            self._apply_push(*self._push)
         commands = np.minimum(np.maximum(commands, -self._limits), self._limits)
         self._pending.append((self._steps + round(self.world.delay / TIME_STEP), commands))
         end = round(self._due / TIME_STEP)
@@ -172,12 +175,18 @@ class Plant:
     def push(self, wrench: ArrayLike) -> None:
         """Push the chassis from outside with ``(Fx, Fy, Mz)``, in N and N m, until the next call.
 
-        The wrench is given in the base frame, and then keeps its direction in the world.
+        The wrench is given in the base frame, and then keeps its direction in the world. Its
+        force acts at the base origin.
         """
         fx, fy, mz = checked("wrench", wrench, (3,))
         cos, sin = math.cos(yaw := self._yaw()), math.sin(yaw)
-        world = cos * fx - sin * fy, sin * fx + cos * fy, 0.0, 0.0, 0.0, mz
-        self._data.xfrc_applied[self._model.body("chassis").id] = world
+        self._push = cos * fx - sin * fy, sin * fx + cos * fy, mz
+
+    def _apply_push(self, fx: float, fy: float, mz: float) -> None:
+        """MuJoCo applies a force at the chassis' centre, which may be off the origin."""
+        chassis = self._model.body("chassis")
+        arm = complex(*chassis.ipos[:2]) * np.exp(1j * self._yaw())
+        self._data.xfrc_applied[chassis.id] = fx, fy, 0, 0, 0, mz - arm.real * fy + arm.imag * fx
 
     def lift_wheel(self, drive: int, side: int, *, lifted: bool = True) -> None:
         """Take a wheel off the floor so that it spins freely. ``side`` is 0 left, 1 right."""
@@ -199,7 +208,7 @@ class Plant:
             self._data.mocap_pos[0] = WALL_AWAY
             return
         x, y, yaw = self.pose
-        ahead = chassis.size[0] + non_negative("gap", gap) + WALL_THICKNESS / 2
+        ahead = chassis.pos[0] + chassis.size[0] + non_negative("gap", gap) + WALL_THICKNESS / 2
         self._data.mocap_pos[0] = x + ahead * math.cos(yaw), y + ahead * math.sin(yaw), 0.0
         self._data.mocap_quat[0] = math.cos(yaw / 2), 0.0, 0.0, math.sin(yaw / 2)
 
