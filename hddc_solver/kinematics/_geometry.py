@@ -111,6 +111,10 @@ class Geometry:
             self.speeds_of(self.given, self.mapped)
         return export(self.mapped, self.count, 2)
 
+    def checked_wrench(self, wrench: Any) -> Array:
+        read(wrench, self.given, 3, 0, "wrench")
+        return export(self.given, 3, 0)
+
     def matrix_at(self, pivot_angles: Any) -> list[Array]:
         """The rows of G."""
         self.place(pivot_angles, None)

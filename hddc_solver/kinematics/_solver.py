@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..description import Platform, load_platform
+from ..description._bodies import mass_matrix
 from ._arrays import Array
 from ._assembly import AXES, make_composer, make_distributor, make_svd
 from ._geometry import Geometry
@@ -99,6 +100,30 @@ class Solver:
         A drive whose entry in ``enabled`` is false is not listened to.
         """
         return self._composer.compose(wheel_speeds, pivot_angles, reference, enabled)
+
+    def alignment(self, wrench: ArrayLike, pivot_angles: ArrayLike) -> Array:
+        """Pivot forces that turn each castor towards the wrench, to pass as ``reference``.
+
+        The wrench would give a rigid base's pivot i the acceleration aᵢ. That drive gets
+        (mass / n) |aᵢ| across for each radian from its heading to aᵢ, and nothing along.
+
+        Args:
+            wrench: (Fx, Fy, Mz) in the base frame, in N and N m.
+            pivot_angles: ``(n,)`` in rad.
+
+        Returns:
+            ``(n, 2)`` in N, along then across. Scale them to turn the castors harder.
+        """
+        acceleration = self._mobility @ self._geometry.checked_wrench(wrench)
+        along, across = self.twist_to_velocities(acceleration, pivot_angles).T
+        turning = np.hypot(along, across) * np.arctan2(across, along)
+        return np.column_stack([np.zeros_like(turning), turning])
+
+    @cached_property
+    def _mobility(self) -> Array:
+        """M⁻¹, times one drive's share of the mass."""
+        masses = mass_matrix(self.platform)
+        return np.asarray(np.linalg.inv(masses) * masses[0, 0] / len(self.platform.drives))
 
     def matrix(self, pivot_angles: ArrayLike) -> Array:
         """G, ``(3, 2n)``: wrench = G · pivot forces, and pivot velocities = Gᵀ · twist."""
