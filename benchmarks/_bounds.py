@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import _pushes as pushes
 import _trials as trials
 from _trials import REST
 
@@ -17,6 +18,8 @@ class Bound:
     measure: Callable
     limits: dict  # label: (relation, target), or (relation, target in effort, in velocity mode)
     mean: bool = False  # whether the mean over the starts counts, and not the worst
+    modes: tuple = ("effort", "velocity")
+    starts: int = 5
 
     def target(self, label, mode):
         relation, *targets = self.limits[label]
@@ -78,6 +81,26 @@ def _sills(setup):
     ]
 
 
+def _wrench(measure, limits):
+    return Bound(measure, limits, modes=("effort",), starts=20)
+
+
+def _free(trial, most_degrees=10):
+    def measure(setup):
+        share, *angles = trial(setup)
+        return share, share, *map(math.degrees, angles)
+
+    angles = dict.fromkeys(("off course, °", "yaw, °"), ("<=", most_degrees))
+    return _wrench(measure, {**_SHARES, **angles})
+
+
+def _twisted(setup):
+    share, drift = pushes.twisted(setup)
+    return share, share, 1e3 * drift
+
+
+_SHARES = {"least speed / rigid body's": (">=", 0.6), "most speed / rigid body's": ("<=", 1.1)}
+_HELD = {"force error, N": ("<=", 10), "peak over the force, N": ("<=", 100)}
 BOUNDS = {
     "parked": Bound(lambda setup: [1e3 * trials.parked(setup)[1]], {"rolls, mm": ("<=", 20)}),
     "abandoned": Bound(lambda setup: [1e3 * trials.abandoned(setup)], {"rolls, mm": ("<=", 20)}),
@@ -118,6 +141,18 @@ BOUNDS = {
     "gyro-crate": _gyro("crate"),
     "gyro-worn": _gyro("worn"),
     "gyro-sill": _gyro("sill"),
+    "pushed": _free(pushes.pushed),
+    "pushed-back": _free(pushes.reversed_push, 15),
+    "pushed-smoothly": _free(pushes.smooth_push),
+    "twisted": _wrench(_twisted, {**_SHARES, "drift, mm": ("<=", 50)}),
+    "held": _wrench(pushes.held, _HELD),
+    "held-softly": _wrench(
+        lambda setup: pushes.held(setup, stiffness=2e3, damping_ratio=0.7), _HELD
+    ),
+    "held-smoothly": _wrench(
+        lambda setup: [pushes.held_smooth(setup)], {"force error, N": ("<=", 25)}
+    ),
+    "by-hand": _wrench(lambda setup: [pushes.hand_force(setup)], {"force, N": ("<=", 50)}),
 }
 WITH_BASELINE = (
     *("sills", "square-sills", "flat", "slope", "sill", "arm", "crate", "filtered", "worn"),

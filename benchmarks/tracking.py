@@ -13,6 +13,7 @@ from multiprocessing import Pool
 
 import numpy as np
 from _bounds import BOUNDS, WITH_BASELINE
+from _plots import plot_push, plot_reversal
 from _table import report
 from _trials import FIVE, ROBILE, SIX, THREE, Setup, Watched, base
 
@@ -132,10 +133,12 @@ def trial(name, setup):
     return BOUNDS[name].measure(setup)
 
 
-def trial_rows(name, pool, platform, seeds):
+def trial_rows(name, pool, given):
     bound, figures = BOUNDS[name], {}
-    for mode in (None, *MODES) if name in WITH_BASELINE else MODES:
-        runs = [(name, Setup(mode, platform, seed)) for seed in seeds]
+    seeds = range(given.seed, given.seed + (given.starts or bound.starts))
+    parameters = {key: float(value) for key, value in given.set}
+    for mode in (None, *bound.modes) if name in WITH_BASELINE else bound.modes:
+        runs = [(name, Setup(mode, BASES[given.base], s, parameters=parameters)) for s in seeds]
         figures[mode] = np.array(pool.starmap(trial, runs), dtype=float).T
     for index, (label, (relation, *_)) in enumerate(bound.limits.items()):
         line = f"{name:<15} {label:<31}"
@@ -148,48 +151,31 @@ def trial_rows(name, pool, platform, seeds):
         print(line, flush=True)
 
 
-def plot(path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 6), layout="constrained")
-    speed, error, angle = figure.subplots(3, sharex=True)
-    for mode, colour in ((None, "tab:red"), ("velocity", "tab:green"), ("effort", "tab:blue")):
-        law = Controller(ROBILE, mode=mode) if mode else PivotP(ROBILE)
-        log = drive_course(start(ROBILE, mode, 0), law, course=COURSE[:2])
-        shown = (log.times > 3.4) & (log.times < 5)
-        times, style = log.times[shown], {"color": colour, "label": mode or "pivot-P"}
-        speed.plot(times, log.true_twists[shown, 0], **style)
-        error.plot(times, 1e3 * log.errors[shown], **style)
-        turned = np.abs(log.pivot_angles[shown] - log.pivot_angles[shown][0])
-        angle.plot(times, np.degrees(turned), color=colour, linewidth=1)
-    speed.plot(times, log.commanded_twists[shown, 0], "k:", label="command")
-    speed.set(ylabel="vx, m/s", title="A reversal of the Robile 4")
-    speed.legend()
-    error.set(ylabel="error, mm/s")
-    angle.set(ylabel="castors turned, °", xlabel="time, s")
-    figure.savefig(path, dpi=90)
-
-
 def main():
     known = [*SCENARIOS, *FAULTS, *BOUNDS]
     parser = argparse.ArgumentParser(description=__doc__, epilog=f"Names: {' '.join(known)}")
     parser.add_argument("names", nargs="*", help="what to run, or `trials`; all by default")
     parser.add_argument("--base", choices=BASES, default="robile4", help="for the trials")
     parser.add_argument("--seed", type=int, default=0, help="of the trials' first start")
-    parser.add_argument("--starts", type=int, default=STARTS, help="for each trial")
+    parser.add_argument("--starts", type=int, help="for each trial; 5, or 20 under a wrench")
+    number = {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "NUMBER")}
+    parser.add_argument("--set", **number, help="a parameter of the Controller, for the trials")
     parser.add_argument("--plot", metavar="FILE", help="draw one reversal under each law instead")
+    parser.add_argument("--plot-push", metavar="FILE", help="draw a pushed base's paths instead")
     given = parser.parse_args()
     if given.plot:
-        return plot(given.plot)
+        return plot_reversal(given.plot)
+    if given.plot_push:
+        return plot_push(given.plot_push)
     names = list(BOUNDS) if given.names == ["trials"] else given.names or known
     if unknown := set(names).difference(known):
         parser.error(f"unknown: {' '.join(sorted(unknown))}. Names: {' '.join(known)}")
     print("Scenarios: the velocity's error in mm/s, mean RMS / worst peak. Trials: mean / worst.")
-    rows, seeds = [], range(given.seed, given.seed + given.starts)
+    rows = []
     with Pool() as pool:
         for name in names:
             if name in BOUNDS:
-                rows += trial_rows(name, pool, BASES[given.base], seeds)
+                rows += trial_rows(name, pool, given)
             else:
                 rows += (fault_rows if name in FAULTS else scenario_rows)(name, pool)
     return report(rows)

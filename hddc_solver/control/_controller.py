@@ -89,6 +89,7 @@ class Controller:
         stages = self._stages
         self._tick(t)
         stages.delay.assume_none(self._clock.period)
+        stages.assist.reset()  # a base that is not there cannot lag
         self._cycle.command()
         self._cycle.estimate(stages.readings.read(*self._ideal.sample(stages.ramp.velocity())))
         return self._cycle.apply()

@@ -80,13 +80,15 @@ class Cycle:
         if self._tracking:
             law = self._track()
         elif s.states.state == "wrench":
-            s.wrench_law.update(s.commands.wrench.value, clock.period)
+            s.wrench_law.update(s.commands.wrench.value, clock.period, clock.dt)
             law, self._scrub = s.wrench_law, s.wrench_law.scrub
         elif self._needs_brake():
             s.brake_law.update(clock.dt)
             law = s.brake_law
         if law is not s.brake_law:
             s.brake_law.release()
+        if law is not s.wrench_law:
+            s.assist.reset()
         s.limiter.limit(law)
         return s.limiter.output(s.gyro, s.odometry)
 

@@ -52,6 +52,7 @@ PARAMETERS = (
     _gain("wheel_gain", "Pull of each wheel towards its rolling speed, in effort mode."),
     _gain("swing_gain", "How fast a castor that points backwards is turned at the start."),
     _gain("alignment_gain", "How hard castors are turned towards a wrench, in effort mode."),
+    _gain("assist_gain", "The most that is added to a wrench while castors turn, in effort mode."),
     Parameter(
         "command_delay",
         1.0,

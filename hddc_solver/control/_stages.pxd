@@ -15,6 +15,7 @@ from .health._runaway cimport Runaway
 from .health._stall cimport Stall
 from .health._traction cimport Traction
 from .laws._allocation cimport Allocation
+from .laws._assist cimport Assist
 from .laws._brake cimport BrakeLaw
 from .laws._castors cimport Castors
 from .laws._fade cimport Fade
@@ -44,6 +45,7 @@ cdef class Stages:
     cdef readonly Stall stall
     cdef readonly Traction traction
     cdef readonly Allocation allocation
+    cdef readonly Assist assist
     cdef readonly BrakeLaw brake_law
     cdef readonly Castors castors
     cdef readonly Fade fade

@@ -23,6 +23,7 @@ from .health._stall import Stall
 from .health._suspects import Suspects
 from .health._traction import Traction
 from .laws._allocation import Allocation
+from .laws._assist import Assist
 from .laws._brake import BrakeLaw
 from .laws._castors import Castors
 from .laws._effort import EffortLaw
@@ -79,7 +80,10 @@ class Stages:
             if settings.effort
             else VelocityLaw(*shared, estimate)
         )
-        self.wrench_law = WrenchLaw(readings, estimate, inertia, castors, gains, fade, allocation)
+        assist = self.assist = Assist(readings, estimate, inertia, gains)
+        self.wrench_law = WrenchLaw(
+            readings, estimate, inertia, castors, gains, fade, allocation, assist
+        )
         self.brake_law = BrakeLaw(readings, roster, frozen, grip, inertia, gains)
         self.zeros = Law()
 
@@ -89,7 +93,7 @@ class Stages:
             *(self.estimate, self.gyro, self.odometry, self.delay),
             *(self.commands, self.ramp, self.states, self.frozen, self.monitor),
             *(self.gains, self.castors, self.feedback, self.holding, self.fade, self.allocation),
-            *(self.wrench_law, self.limiter),
+            *(self.assist, self.wrench_law, self.limiter),
         ):
             stage.configure(settings)
         if isinstance(self.twist_law, VelocityLaw):

@@ -28,6 +28,7 @@ CHANGES = {  # the new value, and the other settings that it needs to matter
     "wheel_gain": (0.5, {}),
     "swing_gain": (0.0, VELOCITY),
     "alignment_gain": (0.0, {}),
+    "assist_gain": (0.0, {}),
     "command_delay": (3.0, VELOCITY),
     "slip_threshold": (0.0, {}),
     "disabled_drives": (["rear_left"], {}),

@@ -9,6 +9,7 @@ from ..commands._command import Triple
 from ..estimation._readings import Readings
 from ..estimation._twist import TwistEstimator
 from ._allocation import Allocation
+from ._assist import Assist
 from ._castors import Castors
 from ._fade import Fade
 from ._gains import Gains
@@ -30,7 +31,7 @@ LEAST_SHARE = 0.1  # of the force stays, to show when the castor is free again.
 
 
 class WrenchLaw(Law):
-    """Applies a wrench. Whatever else it does adds up to no wrench, and uses spare torque only.
+    """Applies a wrench and its assist. All else adds up to no wrench, and uses spare torque only.
 
     Attributes:
         scrub: a bound on the slip that turning the castors causes, in m/s.
@@ -45,13 +46,16 @@ class WrenchLaw(Law):
         gains: Gains,
         fade: Fade,
         allocation: Allocation,
+        assist: Assist,
     ) -> None:
         super().__init__()
         self._readings, self._estimate, self._inertia = readings, estimate, inertia
         self._castors, self._gains, self._fade, self._allocation = castors, gains, fade, allocation
         self._geometry: Geometry = readings.geometry
+        self._assist = assist
         self._wrench = [0.0] * 3
         self._acceleration = [0.0] * 3
+        self._twist_ahead = [0.0] * 3
         self._share = padded([1.0] * readings.count)
         self._pull, self._heading, self._forces = padded([]), padded([]), padded([])
         self.scrub = 0.0
@@ -59,7 +63,7 @@ class WrenchLaw(Law):
     def configure(self, settings: Settings) -> None:
         self._alignment_gain: float = settings.values["alignment_gain"]
 
-    def update(self, wrench: Triple, period: float) -> None:
+    def update(self, wrench: Triple, period: float, dt: float) -> None:
         """Fill ``torques``."""
         self._wrench[0], self._wrench[1], self._wrench[2] = wrench
         if self._fade.active():  # start from what the wheels can give, or the fade is a cliff
@@ -67,16 +71,19 @@ class WrenchLaw(Law):
                 self._wrench[0], self._wrench[1], self._wrench[2] = wrench
             self._fade.apply(self._wrench)
         self.saturated = self._allocation.distribute(self._wrench, self.torques)
+        self._inertia.acceleration_of(self._wrench, self._acceleration)
+        for k in range(3):
+            self._twist_ahead[k] = self._estimate.twist[k] + LOOK_AHEAD * self._acceleration[k]
         self._plan_side_forces(period)
+        if self._assist.add_to(self._wrench, self._acceleration, self._twist_ahead, dt):
+            self._allocation.distribute(self._wrench, self.torques)
         self._allocation.add_in_null_space(self._forces, self.torques)
 
     def _plan_side_forces(self, period: float) -> None:
         """Forces that hold slipping wheels back, and align the castors."""
-        self._inertia.acceleration_of(self._wrench, self._acceleration)
         self._geometry.velocities_of_twist(self._acceleration, self._pull)
-        self._geometry.velocities_of_twist(self._estimate.twist, self._heading)
+        self._geometry.velocities_of_twist(self._twist_ahead, self._heading)
         for j in range(2 * self._geometry.count):
-            self._heading[j] += LOOK_AHEAD * self._pull[j]
             self._forces[j] = -self._gains.damping[j] * self._estimate.residual[j]
         self.scrub = 0.0
         for i in range(self._geometry.count):
