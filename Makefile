@@ -8,6 +8,10 @@ SOURCED := $(if $(ROS_DISTRO),$(shell $(PYTHON) -c 'import rclpy; print(1)' 2>/d
 SYSTEM := .venv-sourced-$(ROS_DISTRO)
 VENV := $(if $(SOURCED),$(SYSTEM),.venv)
 
+# Gazebo gets a conda environment, unless HDDC_GAZEBO names an installation.
+MICROMAMBA ?= micromamba
+GAZEBO := $(if $(HDDC_GAZEBO),,.gazebo/.ready)
+
 PXD := $(shell find hddc_solver -name '*.pxd')
 PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py))
 
@@ -22,12 +26,15 @@ OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPAT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo test test-jazzy lint bench environments clean always
+.PHONY: demo gazebo test test-jazzy lint bench environments clean always
 .SECONDARY:
 .SILENT:
 
 demo: $(VENV)/.package
 	$(call inside,$(VENV)) hddc demo $(ARGS)
+
+gazebo: $(GAZEBO) $(VENV)/.package
+	$(call inside,$(VENV)) hddc demo --engine gazebo $(ARGS)
 
 test: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.share
 	$(call inside,$(VENV)) python -m pytest $(ARGS)
@@ -47,10 +54,10 @@ bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
 	done; exit $$missed
 
 # All set-up at once, for `make -j2`.
-environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) .venv/.lint
+environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) .venv/.lint $(GAZEBO)
 
 clean:
-	rm -rf .venv .venv-jazzy .venv-sourced-* build *.egg-info
+	rm -rf .gazebo .venv .venv-jazzy .venv-sourced-* build *.egg-info
 	find hddc_solver \( -name '*.so' -o -name '_build_failure.*.txt' \) -delete
 
 define create
@@ -76,6 +83,18 @@ $(SYSTEM)/.ready: requirements/common.txt
 	$(call create,$(PYTHON),--system-site-packages)
 	$(install) -r $< numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')
 	touch $@
+
+.gazebo/.ready: requirements/gazebo.txt
+	echo "Installing Gazebo Harmonic from conda-forge into $(@D): 820 MB to download, 3 GB on disk."
+	command -v $(MICROMAMBA) >/dev/null || { \
+		echo "That needs micromamba, a single program that installs without root:"; \
+		echo "  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"; \
+		echo "With mamba or conda, add MICROMAMBA=conda. With Gazebo from apt, add HDDC_GAZEBO=/usr."; \
+		exit 1; }
+	rm -rf $(@D)
+	$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/$(@D)" \
+		--override-channels --channel conda-forge --file $<
+	touch $(@D)/COLCON_IGNORE $@
 
 # An isolated build uses the headers of NumPy 2, so one kernel serves NumPy 1.26 as well.
 %/.package: %/.ready $(PACKAGE)

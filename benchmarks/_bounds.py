@@ -25,6 +25,15 @@ class Bound:
         relation, *targets = self.limits[label]
         return relation, targets[-1 if mode == "velocity" else 0]
 
+    def misses(self, setup):
+        """The figures of one start that are out of bounds, by label."""
+        missed = {}
+        for label, figure in zip(self.limits, self.measure(setup), strict=True):
+            relation, target = self.target(label, setup.mode)
+            if not (figure <= target if relation == "<=" else figure >= target):
+                missed[label] = figure
+        return missed
+
 
 def _course(world, *most):
     def measure(setup):

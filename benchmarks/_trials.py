@@ -48,13 +48,14 @@ class Setup:
     seed: int = 0
     rate: float = 500.0
     parameters: dict = field(default_factory=dict)
+    engine: str = "mujoco"
 
     def start(self, world="flat", angles=None, parameters=None, **plant_options):
         """The closed loop at rest, from random castor angles unless they are given."""
         count = len(self.platform.drives)
         if angles is None:
             angles = np.random.default_rng(self.seed).uniform(-np.pi, np.pi, count)
-        options = {"world": world, "seed": self.seed, **plant_options}
+        options = {"world": world, "seed": self.seed, "engine": self.engine, **plant_options}
         angles = np.broadcast_to(angles, count)
         plant = Plant(self.platform, mode=self.mode or "velocity", pivot_angles=angles, **options)
         if not self.mode:

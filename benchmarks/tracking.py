@@ -18,6 +18,7 @@ from _table import report
 from _trials import FIVE, ROBILE, SIX, THREE, Setup, Watched, base
 
 from hddc_solver import Controller, Platform, Solver, load_platform
+from hddc_solver._sim_names import ENGINE_NAMES
 from hddc_solver.sim import COURSE, PivotP, Plant, drive_course
 
 STARTS = 5
@@ -138,7 +139,8 @@ def trial_rows(name, pool, given):
     seeds = range(given.seed, given.seed + (given.starts or bound.starts))
     parameters = {key: float(value) for key, value in given.set}
     for mode in (None, *bound.modes) if name in WITH_BASELINE else bound.modes:
-        runs = [(name, Setup(mode, BASES[given.base], s, parameters=parameters)) for s in seeds]
+        setup = Setup(mode, BASES[given.base], parameters=parameters, engine=given.engine)
+        runs = [(name, replace(setup, seed=seed)) for seed in seeds]
         figures[mode] = np.array(pool.starmap(trial, runs), dtype=float).T
     for index, (label, (relation, *_)) in enumerate(bound.limits.items()):
         line = f"{name:<15} {label:<31}"
@@ -156,6 +158,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, epilog=f"Names: {' '.join(known)}")
     parser.add_argument("names", nargs="*", help="what to run, or `trials`; all by default")
     parser.add_argument("--base", choices=BASES, default="robile4", help="for the trials")
+    parser.add_argument("--engine", choices=ENGINE_NAMES, default="mujoco", help="for the trials")
     parser.add_argument("--seed", type=int, default=0, help="of the trials' first start")
     parser.add_argument("--starts", type=int, help="for each trial; 5, or 20 under a wrench")
     number = {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "NUMBER")}

@@ -1,10 +1,8 @@
-"""Start hddc_node and the MuJoCo plant. Takes the arguments of solver.launch.py, and world."""
+"""Start hddc_node and a simulated base, in MuJoCo or in Gazebo."""
 
-from launch.actions import OpaqueFunction
-
-from hddc_solver.ros._launch import arguments, simulation, world_argument
-from launch import LaunchDescription
+from hddc_solver.ros.launch._arguments import SIM, describe
+from hddc_solver.ros.launch._nodes import simulation
 
 
 def generate_launch_description():
-    return LaunchDescription([*arguments(), world_argument(), OpaqueFunction(function=simulation)])
+    return describe(SIM, simulation)

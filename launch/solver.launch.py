@@ -1,10 +1,8 @@
 """Start hddc_node. An argument that is given wins over the parameter file."""
 
-from launch.actions import OpaqueFunction
-
-from hddc_solver.ros._launch import arguments, solver
-from launch import LaunchDescription
+from hddc_solver.ros.launch._arguments import SOLVER, describe
+from hddc_solver.ros.launch._nodes import solver
 
 
 def generate_launch_description():
-    return LaunchDescription([*arguments(), OpaqueFunction(function=solver)])
+    return describe(SOLVER, solver)

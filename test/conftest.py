@@ -63,6 +63,18 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 
 @pytest.fixture(scope="session")
+def gazebo():
+    """The installation of Gazebo Harmonic."""
+    from hddc_solver.sim._gazebo._installation import find_gazebo
+
+    try:
+        return find_gazebo()
+    except ImportError as error:
+        give_up = pytest.fail if REQUIRE_ALL else pytest.skip
+        give_up(f"{str(error).splitlines()[0]} `make gazebo` installs it.")
+
+
+@pytest.fixture(scope="session")
 def reference_data():
     """The folder of other projects' files that HDDC_REFERENCE_DATA names."""
     folder = os.environ.get("HDDC_REFERENCE_DATA")

@@ -30,7 +30,7 @@ LAYERS = [
     "ros",
     "cli",
 ]
-EXTRAS = {"matplotlib", "mujoco", "pysoem", "rosbags"}
+EXTRAS = {"gz", "matplotlib", "mujoco", "pysoem", "rosbags"}
 ROSDEP_KEYS = {
     "cython": "cython3",
     "numpy": "python3-numpy",

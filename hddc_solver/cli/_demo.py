@@ -4,9 +4,9 @@ import argparse
 import math
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from .._world_names import WORLD_NAMES
+from .._sim_names import ENGINE_NAMES, WORLD_NAMES
 from ..description import Platform
 from ..errors import HddcError
 from ._common import add_output, check_output, fixed, read_platform, table, write_output
@@ -41,6 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"what the base meets, unknown to it: {', '.join(WORLD_NAMES)} (default: flat)",
     )
     parser.add_argument(
+        "--engine",
+        choices=ENGINE_NAMES,
+        default="mujoco",
+        help="the physics engine; gazebo is Gazebo Harmonic (default: mujoco)",
+    )
+    parser.add_argument("--gui", action="store_true", help="with gazebo, open its window")
+    parser.add_argument(
         "--no-ros", action="store_true", help="run the Controller in this process, without nodes"
     )
     add_output(parser, f"the plot: .png, .svg or .pdf (default: {_PICTURE}, replaced each time)")
@@ -55,30 +62,42 @@ def run(arguments: argparse.Namespace) -> int:
     if kind not in _FORMATS:
         raise HddcError(f"{output} names no kind of plot. End it in .png, .svg or .pdf.")
     platform = read_platform(arguments.platform)
-    _require_extra()
+    _require_extras(arguments.engine, arguments.gui)
     from ._demo_plot import plot
 
     mode, world = arguments.mode, arguments.world
-    log = _drive(platform, mode, world, ros=not arguments.no_ros)
-    baseline = _drive_here(platform, None, world)
+    plant = {"world": world, "engine": arguments.engine}
+    log = _drive(platform, mode, {**plant, "gui": arguments.gui}, ros=not arguments.no_ros)
+    baseline = _drive_here(platform, None, plant)
     print(f"\n{_scores(log, baseline)}\n")
     write_output(output, plot(platform, mode, world, log, baseline, kind), force=force)
     print(f"The plot is in {output}")
     return 0
 
 
-def _require_extra() -> None:
+def _require_extras(engine: str, gui: bool) -> None:
+    """Before the nodes start, so that the error is not buried in their logs."""
+    packages = ("mujoco", "matplotlib") if engine == "mujoco" else ("matplotlib",)
     try:
-        for name in ("mujoco", "matplotlib"):
+        for name in packages:
             import_module(name)
     except ImportError as error:
         raise HddcError(
-            f"the demo needs MuJoCo and Matplotlib ({error}). Run: pip install mujoco matplotlib"
+            f"the demo lacks a package ({error}). Run: pip install {' '.join(packages)}"
         ) from None
+    if engine == "gazebo":
+        from ..sim._gazebo._installation import find_gazebo
+
+        find_gazebo()
+    elif gui:
+        raise HddcError("--gui opens Gazebo's window, so it needs --engine gazebo.")
 
 
-def _drive(platform: Platform, mode: str, world: str, *, ros: bool) -> "CourseLog":
-    print(f"Driving {platform.name} along the reference course, in {mode} mode, world {world}.")
+def _drive(platform: Platform, mode: str, plant: dict[str, Any], *, ros: bool) -> "CourseLog":
+    print(
+        f"Driving {platform.name} along the reference course, in {mode} mode, "
+        f"world {plant['world']}, on {plant['engine']}."
+    )
     if ros:
         try:
             from ..ros._demo import drive_over_dds
@@ -86,20 +105,20 @@ def _drive(platform: Platform, mode: str, world: str, *, ros: bool) -> "CourseLo
             print(f"ROS is not available ({str(error).splitlines()[0]}).")
         else:
             print("hddc_sim and hddc_node run as processes, over DDS on loopback.", flush=True)
-            return drive_over_dds(platform, mode, world=world)
+            return drive_over_dds(platform, mode, **plant)
     print("The Controller and the plant run in one process, without ROS.", flush=True)
-    return _drive_here(platform, mode, world)
+    return _drive_here(platform, mode, plant)
 
 
-def _drive_here(platform: Platform, mode: str | None, world: str) -> "CourseLog":
+def _drive_here(platform: Platform, mode: str | None, options: dict[str, Any]) -> "CourseLog":
     """The Controller in ``mode``, or the baseline for ``None``, from ``hddc_sim``'s start."""
     from ..control import Controller
     from ..sim import PivotP, Plant, drive_course
     from ..sim._loop import random_angles
 
     angles = random_angles(len(platform.drives), seed=0)
-    plant = Plant(platform, mode=mode or "velocity", pivot_angles=angles, world=world)
-    return drive_course(plant, Controller(platform, mode=mode) if mode else PivotP(platform))
+    with Plant(platform, mode=mode or "velocity", pivot_angles=angles, **options) as plant:
+        return drive_course(plant, Controller(platform, mode=mode) if mode else PivotP(platform))
 
 
 def _scores(log: "CourseLog", baseline: "CourseLog") -> str:

@@ -6,7 +6,8 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ..errors import PlatformError
-from ._bodies import FLOOR_FRICTION, GRAVITY, PASSIVE_FRICTION
+from ._bodies import FLOOR_FRICTION, GRAVITY, PASSIVE_FRICTION, Triple
+from ._gazebo_window import add_window
 from ._platform import Platform
 from ._releases import Release
 from ._urdf import BASE_LINK, joint_names, wheel_names
@@ -18,6 +19,7 @@ TIME_STEP = 0.002  # s; a step of 1 ms tracks no better, and takes all of two co
 # Gazebo rewrites other characters in topics, and does not escape them when it passes a model on.
 _USABLE_JOINT = re.compile(r"(?!__|world$)[\w .+()-]+")
 _FLOOR = "floor plane"  # with a space, so that no model_name() is the same
+_GREY, _WOOD = (0.6, 0.6, 0.6), (0.55, 0.38, 0.2)
 
 
 def model_name(platform: Platform) -> str:
@@ -32,14 +34,19 @@ def wheel_topics(platform: Platform) -> list[str]:
     return [f"wheel_commands/drive{index}/{side}" for index in drives for side in ("left", "right")]
 
 
-def add_gazebo(robot: Element, platform: Platform, release: Release) -> None:
-    """Add friction and ground truth. Gazebo reads friction only from ``<gazebo reference>``."""
+def add_friction(robot: Element, platform: Platform, tyres: float = FLOOR_FRICTION) -> None:
+    """Name the model, and add the friction that Gazebo reads only from ``<gazebo reference>``."""
     _check_joint_names(platform)
     robot.set("name", model_name(platform))
     chassis, *wheels = robot.findall("link[collision]")
     for link in (chassis, *wheels):
-        friction = PASSIVE_FRICTION if link is chassis else FLOOR_FRICTION
+        friction = PASSIVE_FRICTION if link is chassis else tyres
         add_values(add(robot, "gazebo", reference=link.get("name")), mu1=friction, mu2=friction)
+
+
+def add_gazebo(robot: Element, platform: Platform, release: Release) -> None:
+    """Add friction and ground truth."""
+    add_friction(robot, platform)
     release.add_system(
         add(robot, "gazebo"),
         "OdometryPublisher",
@@ -57,20 +64,39 @@ def add_joint_systems(robot: Element, platform: Platform, release: Release) -> N
         release.add_system(gazebo, "ApplyJointForce", joint_name=joint)
 
 
-def world_element(release: Release, model: Path) -> Element:
-    """A flat world. It includes the model, because a reset removes models that were spawned."""
+def world_element(
+    release: Release,
+    model: Path,
+    platform: Platform,
+    *,
+    gravity: Triple = (0.0, 0.0, -GRAVITY),
+    friction: float = FLOOR_FRICTION,
+    lockstep: bool = False,
+) -> Element:
+    """A flat world. It includes the model, because a reset removes models that were spawned.
+
+    In ``lockstep`` it steps as fast as its owner asks, and its window cannot pause it.
+    """
     root = Element("sdf", version="1.8")
     world = add(root, "world", name="hddc")
     physics = add(world, "physics", name="default", type="dart")
-    add_values(physics, max_step_size=TIME_STEP, real_time_factor=1)
-    add(world, "gravity", (0, 0, -GRAVITY))
+    add_values(physics, max_step_size=TIME_STEP, real_time_factor=0 if lockstep else 1)
+    add(world, "gravity", gravity)
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         release.add_system(world, system)
+    add_window(world, release, platform, editable=not lockstep)
     sun = add(world, "light", name="sun light", type="directional")
     add_values(sun, cast_shadows="true", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.4, 0.2, -0.9))
-    _add_floor(world)
+    _add_static(world, _FLOOR, friction, _GREY, "plane", normal=(0, 0, 1), size=(100, 100))
     add(add(world, "include"), "uri", str(model))
     return root
+
+
+def add_obstacle(
+    world: Element, name: str, size: Triple, pose: tuple[float, ...], friction: float
+) -> None:
+    """A fixed box, with its centre at (x, y, z, roll, pitch, yaw)."""
+    add(_add_static(world, name, friction, _WOOD, "box", size=size), "pose", pose)
 
 
 def bridge_entries(platform: Platform, release: Release, *, joints: bool) -> list[dict[str, Any]]:
@@ -103,16 +129,18 @@ def bridge_entries(platform: Platform, release: Release, *, joints: bool) -> lis
     return entries
 
 
-def _add_floor(world: Element) -> None:
-    floor = add(world, "model", name=_FLOOR)
-    add(floor, "static", "true")
-    link = add(floor, "link", name="link")
+def _add_static(
+    world: Element, name: str, friction: float, colour: Triple, shape: str, **sizes: Any
+) -> Element:
+    model = add(world, "model", name=name)
+    add(model, "static", "true")
+    link = add(model, "link", name="link")
     collision, visual = (add(link, role, name=role) for role in ("collision", "visual"))
     for element in (collision, visual):
-        add_values(add(add(element, "geometry"), "plane"), normal=(0, 0, 1), size=(100, 100))
-    friction = add(add(add(collision, "surface"), "friction"), "ode")
-    add_values(friction, mu=FLOOR_FRICTION, mu2=FLOOR_FRICTION)
-    add_values(add(visual, "material"), ambient=(0.6, 0.6, 0.6, 1), diffuse=(0.6, 0.6, 0.6, 1))
+        add_values(add(add(element, "geometry"), shape), **sizes)
+    add_values(add(add(add(collision, "surface"), "friction"), "ode"), mu=friction, mu2=friction)
+    add_values(add(visual, "material"), ambient=(*colour, 1), diffuse=(*colour, 1))
+    return model
 
 
 def _topic(platform: Platform, name: str) -> str:

@@ -44,7 +44,7 @@ def model_files(
             add_manager(robot, release, folder / CONTROLLER_FILE, namespace)
         else:
             add_joint_systems(robot, platform, release)
-        files[WORLD] = document(world_element(release, folder / MODEL))
+        files[WORLD] = document(world_element(release, folder / MODEL, platform))
         files[BRIDGE] = _yaml(bridge_entries(platform, release, joints=not ros2_control))
     return {MODEL: document(robot), **files}
 

@@ -15,6 +15,7 @@ class Release:
     library: str
     namespace: str
     messages: str
+    gui: str
     control_hardware: str
     control_library: str
     control_plugin: str
@@ -31,6 +32,7 @@ RELEASES = {
         "gz-sim",
         "gz::sim",
         "gz.msgs",
+        "gz-gui",
         "gz_ros2_control/GazeboSimSystem",
         "gz_ros2_control-system",
         "gz_ros2_control::GazeboSimROS2ControlPlugin",
@@ -39,6 +41,7 @@ RELEASES = {
         "ignition-gazebo",
         "ignition::gazebo",
         "ignition.msgs",
+        "ignition-gui",
         "ign_ros2_control/IgnitionSystem",
         "ign_ros2_control-system",
         "ign_ros2_control::IgnitionROS2ControlPlugin",

@@ -49,6 +49,16 @@ def robot_element(platform: Platform) -> Element:
     return robot
 
 
+def add_box(robot: Element, name: str, mass: float, centre: Triple, edge: float) -> None:
+    """Fix a solid cube to the base. It touches nothing."""
+    taken = {each.get("name", "") for each in robot}
+    link, joint = (_unused(f"{name}_{kind}", taken) for kind in ("link", "joint"))
+    inertia, size = mass * edge**2 / 6, (edge, edge, edge)
+    _add_joint(robot, joint, "fixed", BASE_LINK, link)
+    cube = _add_link(robot, link, Body(mass, (inertia, inertia, inertia), centre, size), centre)
+    _show(cube, "hddc_metal", centre, "box", size=size)
+
+
 def _unused(name: str, taken: set[str]) -> str:
     """In Gazebo, links and joints share one set of names."""
     while name in taken:

@@ -43,26 +43,28 @@ _TOPICS = {
 
 
 def drive_over_dds(
-    platform: Platform, mode: str, course: Course = COURSE, *, world: str = "flat"
+    platform: Platform, mode: str, course: Course = COURSE, **plant: str | bool
 ) -> CourseLog:
     """The counterpart of :func:`hddc_solver.sim.drive_course`, through the two nodes.
 
+    ``plant`` holds parameters of ``hddc_sim``, such as ``world`` and ``engine``.
     The log's pivot angles and wheel speeds are what the encoders read.
     """
     ramp = Ramp(course)
     with private_processes() as processes:
-        _start_nodes(processes, platform, mode, world)
+        _start_nodes(processes, platform, mode, plant)
         with _own_node(processes.namespace) as node:
             rows = _Pilot(node, platform, ramp).drive(processes)
     return CourseLog(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
-def _start_nodes(processes: Processes, platform: Platform, mode: str, world: str) -> None:
+def _start_nodes(
+    processes: Processes, platform: Platform, mode: str, plant: dict[str, Any]
+) -> None:
     file = processes.folder / "platform.yaml"
     file.write_text(dump_platform(platform), "utf-8")
     shared = {"platform": str(file), "mode": mode, "use_sim_time": True}
-    plant = {"world": world, "lockstep": True}
-    processes.start("hddc_sim", f"{__package__}._sim_node", {**shared, **plant})
+    processes.start("hddc_sim", f"{__package__}._sim_node", {**shared, **plant, "lockstep": True})
     settings = {
         "autostart": True,
         "publish_rate": 0.0,

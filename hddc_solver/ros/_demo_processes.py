@@ -1,13 +1,12 @@
 """Nodes as child processes that no robot can hear, and that never outlive their parent."""
 
-import ctypes
 import os
 import random
 import signal
 import subprocess
 import sys
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,9 +14,9 @@ from typing import Any
 
 import yaml
 
+from .._children import tie_to_this_process
 from ..errors import HddcError
 
-_PR_SET_PDEATHSIG = 1
 _STOP_PATIENCE = 5.0  # s
 _DOMAINS = range(70, 102)
 # Each of these can reach past loopback, or needs a server that the demo does not start.
@@ -59,7 +58,7 @@ class Processes:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,  # Ctrl-C reaches only the parent, which stops them
-                preexec_fn=_tie_to_this_process() if sys.platform == "linux" else None,
+                preexec_fn=tie_to_this_process(),
             )
             self._cleanup.callback(_stop, child)
 
@@ -107,18 +106,6 @@ def _set_environment(values: Mapping[str, str]) -> None:
     for name in os.environ.keys() - values.keys():
         del os.environ[name]
     os.environ.update(values)
-
-
-def _tie_to_this_process() -> Callable[[], None]:
-    """What a new child calls so that Linux ends it when its parent dies, even of SIGKILL."""
-    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
-
-    def tie() -> None:
-        prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
-        if os.getppid() != parent:
-            os._exit(1)
-
-    return tie
 
 
 def _stop(child: "subprocess.Popen[bytes]") -> None:

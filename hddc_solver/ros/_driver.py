@@ -20,13 +20,14 @@ from ..kelo._parameters import PARAMETERS as BASE_PARAMETERS
 from ._driver_diagnostics import DriverDiagnostics
 from ._entities import Entities
 from ._managed import ManagedNode
+from ._parameters import START_PARAMETERS
 from ._spin import run
 from ._wheels import wrong_label
 
 PARAMETERS = (
     Parameter("platform", "", "A platform file or kelo_tulip configuration. Required.", live=False),
     Parameter("interface", "", "The bus's port, if not the platform file's.", live=False),
-    Parameter("autostart", True, "Configure and activate at start-up.", live=False),
+    *START_PARAMETERS,
     Parameter("rate", 500.0, "Of frames and joint states.", "Hz", 50.0, 2000.0, live=False),
     *BASE_PARAMETERS,
 )

@@ -154,7 +154,9 @@ class Loop:
         self._wheels.send_zeros()
         if self.running:
             self.worst_gap = max(self.worst_gap, silence)
-            self._node.warn("stop", f"Stopped after {silence:.2f} s. {self.describe_wait()}")
+            limit = f"joint_state_timeout is {self._timeout:g} s"
+            text = f"Stopped after {silence:.2f} s; {limit}. {self.describe_wait()}"
+            self._node.warn("stop", text)
             self._forget(brake=self._brakes)
 
     def _on_jump(self, seconds: float) -> None:

@@ -24,7 +24,7 @@ class ManagedNode(LifecycleNode):
     :meth:`halt` runs first on every way out of ``active``: a transition, an exception in a
     callback, or the end of the process. It does not rely on rclpy for that, which changes state
     but calls no hook if it fails to publish a transition's event.
-    The declarations must include ``autostart``.
+    The declarations must include ``START_PARAMETERS``.
     """
 
     def __init__(self, name: str, declarations: Iterable[Parameter], **options: Any) -> None:
@@ -68,6 +68,8 @@ class ManagedNode(LifecycleNode):
             self.get_logger().info("Unconfigured: waiting for the configure transition.")
         elif self.trigger_configure() == TransitionCallbackReturn.SUCCESS:
             self.trigger_activate()
+        elif self.settings["exit_on_failure"]:
+            raise HddcError(self.failure)
         return self
 
     def warn(self, subject: str, text: str, period: float = _WARNING_PERIOD) -> None:

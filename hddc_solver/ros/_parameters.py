@@ -5,6 +5,17 @@ from collections.abc import Iterable
 
 from ..control import PARAMETERS, Parameter
 
+START_PARAMETERS = (
+    Parameter("autostart", True, "Configure and activate at start-up.", live=False),
+    Parameter(
+        "exit_on_failure",
+        False,
+        "Exit if autostart cannot configure, instead of waiting. The launch files set it.",
+        live=False,
+    ),
+)
+"""Of every managed node."""
+
 NODE_PARAMETERS = (
     Parameter(
         "platform",
@@ -12,7 +23,7 @@ NODE_PARAMETERS = (
         "A preset's name, a platform file or a kelo_tulip configuration. Required.",
         live=False,
     ),
-    Parameter("autostart", True, "Configure and activate at start-up.", live=False),
+    *START_PARAMETERS,
     Parameter(
         "open_loop",
         False,

@@ -1,10 +1,10 @@
-"""``hddc_sim``: the MuJoCo plant as a node. Wheel commands in, joint states and the truth out."""
+"""``hddc_sim``: the plant as a node. Wheel commands in, joint states and the truth out."""
 
 import math
 import sys
 from array import array
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -15,20 +15,21 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
 from .._declaration import Parameter
-from .._world_names import WORLD_NAMES
+from .._sim_names import ENGINE_NAMES, WORLD_NAMES
 from ..description import load_platform
 from ..errors import HddcError, ParameterError
+from ..sim import Plant
+from ..sim._loop import check_rate, random_angles
 from ._entities import Entities
 from ._settings import Changes, Settings
 from ._spin import run
 from ._wheels import wrong_label
 
-if TYPE_CHECKING:
-    from ..sim import Plant
-
 PARAMETERS = (
     Parameter("platform", "robile4", "A preset's name or a platform file."),
     Parameter("mode", "effort", "Commands are N m or rad/s.", choices=("effort", "velocity")),
+    Parameter("engine", "mujoco", "The physics engine.", choices=ENGINE_NAMES),
+    Parameter("gui", False, "With the engine gazebo, open its window."),
     Parameter("rate", 500.0, "Joint states per simulated second.", "Hz", 1.0, 2000.0),
     Parameter("world", "flat", "The floor, load, wear, delay and sensors.", choices=WORLD_NAMES),
     Parameter("seed", 0, "Seed of the start's pivot angles, the wear and the noise.", minimum=0),
@@ -50,7 +51,7 @@ class SimNode(Node):
         super().__init__("hddc_sim")
         settings = Settings(self, PARAMETERS, _refuse_changes)
         self._plant = _plant_from(settings)
-        self._period: float = 1 / settings["rate"]
+        self._period: float = 1 / check_rate(settings["rate"], self._plant)
         self._timeout: float = settings["command_timeout"] or math.inf
         self._commands = self._zeros = np.zeros(self._plant.wheel_speeds.size)
         self._expiry = 0.0
@@ -60,7 +61,8 @@ class SimNode(Node):
         self._connect(settings["lockstep"], bool(self.get_parameter("use_sim_time").value))
         self.get_logger().info(
             f"Simulating {self._plant.platform.name} in {self._plant.mode} mode "
-            f"at {settings['rate']:g} Hz, in the world {settings['world']}."
+            f"at {settings['rate']:g} Hz, in the world {settings['world']}, "
+            f"on {settings['engine']}."
         )
 
     def _connect(self, lockstep: bool, sim_time: bool) -> None:
@@ -133,10 +135,7 @@ class SimNode(Node):
         self._truths.publish(self._truth)
 
 
-def _plant_from(settings: Settings) -> "Plant":
-    from ..sim import Plant  # here, where a missing MuJoCo is reported without a traceback
-    from ..sim._loop import random_angles
-
+def _plant_from(settings: Settings) -> Plant:
     platform = load_platform(settings["platform"])
     count = len(platform.drives)
     angles = random_angles(count, settings["seed"])
@@ -145,7 +144,7 @@ def _plant_from(settings: Settings) -> "Plant":
         if given.size not in (1, count):
             raise ParameterError(f"pivot_angles has {given.size} values, but needs 1 or {count}")
         angles[:] = given
-    options = {name: settings[name] for name in ("mode", "world", "seed")}
+    options = {name: settings[name] for name in ("mode", "world", "seed", "engine", "gui")}
     return Plant(platform, pivot_angles=angles, **options)
 
 

@@ -1,6 +1,6 @@
-"""A platform in MuJoCo, a course to drive it along, and a law to compare against.
+"""A platform in MuJoCo or Gazebo, a course to drive it along, and a law to compare against.
 
-Needs the ``sim`` extra.
+A Plant needs the ``sim`` extra, or Gazebo Harmonic.
 """
 
 from ._baseline import PivotP

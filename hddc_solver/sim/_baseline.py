@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..description import Platform
-from ._plant import Array, checked
+from ._engine import Array
+from ._plant import checked
 
 _GAIN = 0.2  # m/s per rad
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ._plant import Array, checked, non_negative
+from ._engine import Array
+from ._plant import checked, non_negative
 
 Course = Sequence[tuple[float, Sequence[float]]]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._plant import Array
+from ._engine import Array
 
 
 @dataclass(frozen=True, eq=False)

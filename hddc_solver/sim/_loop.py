@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._declaration import Parameter
+from ..errors import ParameterError
 from ._course import COURSE, Course, Ramp
+from ._engine import FINEST_STEP, Array
 from ._log import CourseLog
-from ._model import TIME_STEP
-from ._plant import SEED, Array, Plant, checked
+from ._plant import SEED, Plant, checked
 
 Sensors = Callable[[float, Array, Array], tuple[ArrayLike, ArrayLike]]
 
-RATE = Parameter("rate", 500.0, "Cycles per second.", "Hz", 1.0, 1 / TIME_STEP, live=False)
+RATE = Parameter("rate", 500.0, "Cycles per second.", "Hz", 1.0, 1 / FINEST_STEP, live=False)
 _DELAY = Parameter("delay", 1, "Cycles until a command acts.", "cycles", 0, 1000)
 _JITTER = Parameter("jitter", 0.0, "Spread of the period.", "periods", 0.0, 1.0)
 
@@ -33,6 +34,14 @@ class TwistController(Protocol):
 def random_angles(count: int, seed: int) -> Array:
     """Pivot angles to start from, in rad."""
     return np.random.default_rng(seed).uniform(-np.pi, np.pi, count)
+
+
+def check_rate(rate: float, plant: Plant) -> float:
+    """``rate`` in Hz, or an error if the plant's time would stand still in some cycles."""
+    most = 1 / getattr(plant, "time_step", FINEST_STEP)
+    if RATE.coerce(rate) > most:
+        raise ParameterError(f"rate is {rate:g} Hz, but this engine allows at most {most:g} Hz")
+    return float(RATE.coerce(rate))
 
 
 def drive_course(
@@ -57,12 +66,12 @@ def drive_course(
     that the controller gets. The log holds the true ones.
     """
     ramp, random = Ramp(course), np.random.default_rng(SEED.coerce(seed))
-    period, jitter = 1 / RATE.coerce(rate), _JITTER.coerce(jitter)
+    period, jitter = 1 / check_rate(rate, plant), _JITTER.coerce(jitter)
     angle_noise, speed_noise = checked("noise", noise, (2,))
     pending = deque([np.zeros_like(plant.wheel_speeds)] * _DELAY.coerce(delay))
     start, measure_yaw_rate = plant.time, getattr(controller, "measure_yaw_rate", None)
     rows: list[tuple[Any, ...]] = []
-    while not rows or plant.time - start < ramp.duration - TIME_STEP / 2:
+    while not rows or plant.time - start < ramp.duration - FINEST_STEP / 2:
         t, angles, speeds = plant.time, plant.pivot_angles, plant.wheel_speeds
         read_angles, read_speeds = plant.read_drives()
         readings: tuple[ArrayLike, ArrayLike] = (
@@ -80,5 +89,7 @@ def drive_course(
         twists = command, plant.twist, np.array(output.twist)
         poses = plant.pose, np.array(output.pose)
         rows.append((t - start, *twists, *poses, angles, speeds, pending[-1]))
-        plant.step(pending.popleft(), max(TIME_STEP, period * (1 + jitter * random.uniform(-1, 1))))
+        plant.step(
+            pending.popleft(), max(FINEST_STEP, period * (1 + jitter * random.uniform(-1, 1)))
+        )
     return CourseLog(*(np.array(column) for column in zip(*rows, strict=True)))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..description import Platform
+from ..description._bodies import GRAVITY
 from ..errors import InputError
 
 _MOST_BITS = 52  # of a double's fraction; a finer encoder would read the same
@@ -129,6 +130,12 @@ class World:
             raise _refusal(self, "encoders", "an Encoders")
         if not isinstance(self.gyro, Gyro | None):
             raise _refusal(self, "gyro", "a Gyro or None")
+
+    def gravity(self) -> tuple[float, float, float]:
+        """In m/s². A slope tilts it, so that poses stay in the plane of the floor."""
+        downhill = -GRAVITY * math.sin(self.slope)
+        x, y = downhill * math.cos(self.uphill), downhill * math.sin(self.uphill)
+        return x, y, -GRAVITY * math.cos(self.slope)
 
     def worn(self, platform: Platform, random: np.random.Generator) -> Platform:
         """The base as it really is, where ``platform`` is what its file says."""

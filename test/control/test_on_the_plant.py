@@ -84,7 +84,7 @@ def test_a_wheel_off_the_ground_does_not_spin_up(command):
 
 def test_a_base_on_blocks_turns_its_wheels_calmly():
     plant = Plant(ROBILE)
-    plant._model.opt.gravity[:] = 0
+    plant._engine.model.opt.gravity[:] = 0
     for wheel in range(8):
         plant.lift_wheel(*divmod(wheel, 2))
     _, speeds, commands = run(plant, Controller(ROBILE), 2.0, twist=(0.5, 0, 0))

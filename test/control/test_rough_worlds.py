@@ -23,22 +23,16 @@ CASES = [
 ]
 
 
-def check(bound, setup):
-    for label, figure in zip(bound.limits, bound.measure(setup), strict=True):
-        relation, target = bound.target(label, setup.mode)
-        assert figure <= target if relation == "<=" else figure >= target, label
-
-
 @both_modes
 @pytest.mark.parametrize(("name", "base"), CASES, ids=lambda each: getattr(each, "name", each))
 def test_a_trial_is_within_its_bounds(name, base, mode):
-    check(BOUNDS[name], Setup(mode, base, 21))
+    assert not BOUNDS[name].misses(Setup(mode, base, 21))
 
 
 @pytest.mark.parametrize("base", [ROBILE, THREE, FIVE], ids=lambda each: each.name)
 @pytest.mark.parametrize("name", [name for name in BOUNDS if BOUNDS[name].modes == ("effort",)])
 def test_a_base_under_a_wrench_is_within_its_bounds(name, base):
-    check(BOUNDS[name], Setup("effort", base, 21))
+    assert not BOUNDS[name].misses(Setup("effort", base, 21))
 
 
 def test_the_wheel_servos_of_a_heavy_base_do_not_shake_behind_a_slow_filter():

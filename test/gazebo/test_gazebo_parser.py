@@ -9,7 +9,7 @@ import yaml
 from hddc_solver import load_platform
 from hddc_solver.description import Drive, Platform, preset_names
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("parsers")]
+pytestmark = pytest.mark.slow
 
 ODD_NAMES = Platform(
     "<my> robot & co",
@@ -21,51 +21,54 @@ ODD_NAMES = Platform(
 )
 
 
-def run(*command):
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    assert "Error" not in result.stderr
-    assert "Warning" not in result.stderr
-    return result.stdout
+@pytest.fixture
+def run(gazebo):
+    def run(*command):
+        result = subprocess.run(command, capture_output=True, text=True, env=gazebo.environment())
+        assert result.returncode == 0, result.stderr
+        assert "Error" not in result.stderr
+        assert "Warning" not in result.stderr
+        return result.stdout
+
+    return run
 
 
-def converted(folder):
-    return ElementTree.fromstring(run("ign", "sdf", "-p", folder / "model.urdf")).find("model")
+def converted(run, folder):
+    return ElementTree.fromstring(run("gz", "sdf", "-p", folder / "model.urdf")).find("model")
 
 
-def check(folder, *files):
+def check(run, folder, name):
     assert "root Link: base_link" in run("check_urdf", folder / "model.urdf")
-    for name in files:
-        assert run("ign", "sdf", "-k", folder / name) == "Valid.\n"
+    assert run("gz", "sdf", "-k", folder / name) == "Valid.\n"
 
 
 @pytest.mark.parametrize("platform", [*preset_names(), ODD_NAMES])
-def test_every_preset_is_valid(generate, platform):
-    check(generate(platform, gazebo="harmonic"), "model.urdf")
+def test_every_preset_is_valid(run, generate, platform):
+    check(run, generate(platform, gazebo="harmonic"), "model.urdf")
 
 
 @pytest.mark.parametrize("ros2_control", [False, True])
-@pytest.mark.parametrize("gazebo", [None, "harmonic", "fortress"])
-def test_every_kind_of_model_and_world_is_valid(generate, gazebo, ros2_control):
-    folder = generate("robile2", gazebo=gazebo, ros2_control=ros2_control)
-    check(folder, "world.sdf" if gazebo else "model.urdf")
+@pytest.mark.parametrize("release", [None, "harmonic", "fortress"])
+def test_every_kind_of_model_and_world_is_valid(run, generate, release, ros2_control):
+    folder = generate("robile2", gazebo=release, ros2_control=ros2_control)
+    check(run, folder, "world.sdf" if release else "model.urdf")
 
 
-def test_friction_and_mass_survive_the_conversion(generate):
-    model = converted(generate("robile2", gazebo="fortress"))
+def test_friction_and_mass_survive_the_conversion(run, generate):
+    model = converted(run, generate("robile2", gazebo="fortress"))
     friction = [
-        (link.get("name").endswith("wheel_link"), ode.findtext("mu"), ode.findtext("mu2"))
+        (link.get("name").endswith("wheel_link"), *(float(ode.findtext(m)) for m in ("mu", "mu2")))
         for link in model.findall("link")
         for ode in link.findall("collision/surface/friction/ode")
     ]
-    assert sorted(friction) == [(False, "0.01", "0.01")] * 3 + [(True, "0.9", "0.9")] * 4
+    assert sorted(friction) == [(False, 0.01, 0.01)] * 3 + [(True, 0.9, 0.9)] * 4
     mass = sum(float(each.text) for each in model.findall("link/inertial/mass"))
     assert mass == pytest.approx(load_platform("robile2").mass)
 
 
-def test_the_bridge_sends_torques_where_the_systems_listen(generate):
+def test_the_bridge_sends_torques_where_the_systems_listen(run, generate):
     folder = generate(ODD_NAMES, gazebo="fortress")
-    model = converted(folder)
+    model = converted(run, folder)
     joints = [each.text for each in model.findall("plugin/joint_name")]
     assert joints[:3] == [
         "vorne (größer)_left_wheel_joint",

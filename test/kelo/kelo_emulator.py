@@ -179,7 +179,7 @@ class Emulator:
 
     def push(self, speed):
         """Set the base rolling along x, as a hand would."""
-        self.plant._data.qvel[0] = speed
+        self.plant._engine.data.qvel[0] = speed
 
     def send_as_master(self):
         self.socket.send(b"\xff" * 6 + b"\x03" + b"\x01" * 5 + b"\x88\xa4" + bytes(46))

@@ -6,7 +6,7 @@ import pytest
 from kelo_remote import ROOT
 
 from hddc_solver import ParameterError
-from hddc_solver.ros._agreement import agreed
+from hddc_solver.ros.launch._agreement import agreed
 
 
 def section(name, mode):

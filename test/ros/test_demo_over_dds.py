@@ -38,3 +38,14 @@ def test_the_world_reaches_the_simulator():
     assert remote.pivot_angles[0] == pytest.approx(plant.read_drives()[0], abs=2e-3)
     local = drive_course(plant, Controller(base), course=course)
     assert remote.true_poses[-1] == pytest.approx(local.true_poses[-1], abs=5e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("gazebo")
+@pytest.mark.parametrize("mode", ["effort", "velocity"])
+def test_the_nodes_drive_a_base_in_gazebo(mode):
+    course = [(1.0, (0.3, -0.2, 0.4)), (1.5, (-0.3, 0.0, 0.0))]
+    log = drive_over_dds(load_platform("robile4"), mode, course, engine="gazebo")
+    assert log.rms_error < 0.01
+    assert log.true_twists[-1] == pytest.approx((-0.3, 0, 0), abs=0.005)
+    assert log.estimated_poses[-1] == pytest.approx(log.true_poses[-1], abs=0.01)

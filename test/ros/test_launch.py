@@ -1,5 +1,7 @@
 """The launch files, run by the real ``ros2 launch``."""
 
+import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -104,6 +106,46 @@ def test_the_world_is_the_arguments_or_else_the_files(ros, launch, tmp_path, arg
     process = launch("sim.launch.py", params_file=file, **arguments)
     ros.wait(lambda: "Simulating" in process.log or process.popen.poll())
     assert f"in the world {world}" in process.log
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cause"),
+    [
+        ("sim.launch.py", {"platform": "robile5"}, "robile5"),
+        ("sim.launch.py", {"gui": "true"}, "needs the engine gazebo"),
+        ("solver.launch.py", {}, "platform is not set"),
+        ("robot.launch.py", {"platform": "absent.yaml"}, "absent.yaml"),
+        ("robot.launch.py", {"platform": "robile4"}, "interface"),
+    ],
+)
+def test_a_launch_that_cannot_work_ends_with_the_cause_as_its_last_line(
+    launch, name, arguments, cause
+):
+    process = launch(name, **arguments)
+    assert process.popen.wait(60) == 1
+    assert cause in process.log.splitlines()[-1]
+
+
+@pytest.mark.parametrize("victim", ["hddc_node", "hddc_sim"])
+def test_a_simulation_ends_when_one_of_its_processes_is_killed(ros, launch, victim):
+    pytest.importorskip("mujoco")
+    process = launch("sim.launch.py")
+    ros.wait(lambda: "done: activate" in process.log and "Simulating" in process.log)
+    pid = re.search(rf"{victim}-\d+\]: process started with pid \[(\d+)", process.log)[1]
+    os.kill(int(pid), signal.SIGKILL)
+    assert process.popen.wait(60) == 1
+    assert re.search(f"{victim}.* ended with status -9", process.log.splitlines()[-1])
+
+
+@pytest.mark.usefixtures("gazebo")
+def test_the_base_in_gazebo_obeys_cmd_vel(ros, launch):
+    process = launch("sim.launch.py", engine="gazebo")
+    truths, commands = ros.listen(Odometry, "ground_truth", qos=1), ros.publisher(Twist, "cmd_vel")
+    ros.wait(
+        lambda: truths and truths[-1].pose.pose.position.x > 0.2,
+        doing=lambda: commands.publish(twist(0.3)),
+    )
+    assert "on gazebo" in process.log
 
 
 def test_an_unknown_world_starts_nothing(launch):

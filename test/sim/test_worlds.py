@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hddc_solver import InputError, load_platform
-from hddc_solver._world_names import WORLD_NAMES
+from hddc_solver._sim_names import WORLD_NAMES
 
 pytest.importorskip("mujoco")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import ParameterError
+from ...errors import ParameterError
 
 
 def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:

@@ -4,51 +4,56 @@ import atexit
 import shlex
 import shutil
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ament_index_python import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import GroupAction, IncludeLaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription, LogInfo
 from launch_ros.actions import Node, PushRosNamespace, SetParameter
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ..description import load_platform
-from ..description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
-from ..description._releases import RELEASES
-from ..description._ros2_control import COMMAND_TOPIC, CONTROLLERS
-from ..errors import HddcError
+from ..._children import has_display
+from ...description import load_platform
+from ...description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
+from ...description._releases import RELEASES
+from ...description._ros2_control import COMMAND_TOPIC, CONTROLLERS
+from ...errors import HddcError
 from ._agreement import agreed
-from ._launch import for_simulation, overriding
+from ._arguments import Arguments, is_on
+from ._ending import required
+from ._nodes import for_simulation, overriding
 
 _CONTROL_RATE = 250.0  # Hz; every second step of our world
 
-Arguments = Mapping[str, str]
 
-
-def simulation(context: Any) -> list[Any]:
+def simulation(given: Arguments) -> list[Any]:
     """Write the model's files, and return the actions. Nothing starts if anything is wrong."""
-    given = for_simulation(context.launch_configurations)
+    given = for_simulation(given)
+    notes = []
+    if not has_display() and (is_on(given, "gui") or is_on(given, "rviz")):
+        given |= {"gui": "false", "rviz": "false"}
+        notes.append(LogInfo(msg="There is no display, so Gazebo runs headless, with no window."))
     _check_installation(given)
     folder = _write_files(given)
     actions = [
+        *notes,
         PushRosNamespace(given["namespace"]),
         SetParameter("use_sim_time", True),
         *_gazebo(given, folder),
         *_displays(given, folder),
-        *([_spawner(folder)] if _is_on(given, "ros2_control") else []),
+        *([_spawner(folder)] if is_on(given, "ros2_control") else []),
         SetParameter("max_control_rate", _CONTROL_RATE),  # defaults, which params_file overrides
         SetParameter("brake_on_resume", True),
-        _solver(given),
+        *required(_solver(given)),
     ]
     return [GroupAction(actions)]
 
 
 def _check_installation(given: Arguments) -> None:
     needed = ["ros_gz_sim", "ros_gz_bridge", "robot_state_publisher"]
-    if _is_on(given, "rviz"):
+    if is_on(given, "rviz"):
         needed.append("rviz2")
-    if _is_on(given, "ros2_control"):
+    if is_on(given, "ros2_control"):
         hardware = RELEASES[given["gazebo"]].control_hardware
         needed += [plugin.split("/")[0] for plugin in (hardware, *CONTROLLERS.values())]
     installed = get_packages_with_prefixes()
@@ -65,7 +70,7 @@ def _write_files(given: Arguments) -> Path:
         load_platform(given["platform"]),
         folder,
         gazebo=given["gazebo"],
-        ros2_control=_is_on(given, "ros2_control"),
+        ros2_control=is_on(given, "ros2_control"),
         mode=given["mode"],
         namespace=given["namespace"],
     )
@@ -77,13 +82,14 @@ def _write_files(given: Arguments) -> Path:
 def _gazebo(given: Arguments, folder: Path) -> list[Any]:
     """The server and the bridge. Our world includes the model; in another, it is spawned."""
     words = ["-r", given["world"] or str(folder / WORLD)]
-    words = words if _is_on(given, "gui") else ["-s", *words]
+    words = words if is_on(given, "gui") else ["-s", *words]
     server = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
-    actions = [
-        IncludeLaunchDescription(str(server), launch_arguments=arguments.items()),
-        _node("ros_gz_bridge", "parameter_bridge", _texts(config_file=str(folder / BRIDGE))),
-    ]
+    include = IncludeLaunchDescription(str(server), launch_arguments=arguments.items())
+    # It starts Gazebo through a shell, which would take the launch's signals and pass none on.
+    without_shell = GroupAction([include], launch_configurations={"launch-prefix": "exec"})
+    bridge = _node("ros_gz_bridge", "parameter_bridge", _texts(config_file=str(folder / BRIDGE)))
+    actions = [without_shell, *required(bridge)]
     if given["world"]:
         spawn = ["-file", str(folder / MODEL), "-z", "0.01"]
         actions.append(_node("ros_gz_sim", "create", arguments=spawn))
@@ -95,7 +101,7 @@ def _displays(given: Arguments, folder: Path) -> list[Any]:
     prefix = "".join(f"{part}/" for part in parts.split("/") if part)
     model = _texts(robot_description=(folder / MODEL).read_text("utf-8"), frame_prefix=prefix)
     actions = [_node("robot_state_publisher", "robot_state_publisher", model)]
-    if _is_on(given, "rviz"):
+    if is_on(given, "rviz"):
         view = Path(get_package_share_directory("hddc_solver"), "config", "rviz", "hddc.rviz")
         actions.append(_node("rviz2", "rviz2", arguments=["-d", str(view)]))
     return actions
@@ -108,7 +114,7 @@ def _spawner(folder: Path) -> Any:
 
 def _solver(given: Arguments) -> Any:
     """Platform and mode are those of the model, whichever section of the file named them."""
-    through_controller = _is_on(given, "ros2_control")
+    through_controller = is_on(given, "ros2_control")
     fixed = {
         "platform": given["platform"],
         "mode": given["mode"],
@@ -133,7 +139,3 @@ def _node(package: str, executable: str, *parameters: Any, **options: Any) -> An
 def _texts(**values: str) -> dict[str, Any]:
     """Parameters that launch must not read as YAML."""
     return {name: ParameterValue(value, value_type=str) for name, value in values.items()}
-
-
-def _is_on(given: Arguments, switch: str) -> bool:
-    return given[switch].lower() == "true"

@@ -7,35 +7,30 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
-from ..description import Drive, Platform
-from ..description._bodies import GRAVITY, PASSIVE_FRICTION, Bodies, Body, DriveBodies, bodies_of
-from ._engine import mujoco
-from ._world import Load, World
+from ...description import Drive, Platform
+from ...description._bodies import GRAVITY, PASSIVE_FRICTION, Bodies, Body, DriveBodies, bodies_of
+from .._engine import FINEST_STEP, LOAD_SIZE, SILL_LENGTH, WALL_AWAY, WALL_SIZE, Scene, servo_gains
+from .._world import Load, World
 
-TIME_STEP = 0.0005
-WALL_THICKNESS = 1.0
-WALL_AWAY = (0.0, 0.0, 100.0)
+TIME_STEP = FINEST_STEP
 
-_SERVO = (0.8, 10.0)  # P and I gain of a KELOD105 wheel; they scale with the spin inertia
 _SPRING_SAG = 3e-4  # m that a spring would give under an even share of the weight
 _TYRE_SAG = 2e-4  # m; soft enough that both wheels of a drive stay loaded while the chassis rolls
 _TYRE_TIME = 0.02
-_SILL_LENGTH = 40.0  # m; no course leads round it
-_LOAD_SIZE = 0.3  # m; a load is a solid cube of this edge
 _ON_FLOOR = {"contype": 0, "conaffinity": 1, "priority": 1}
 
 
-def build_model(
-    platform: Platform, mode: str, joint_friction: float, floor_friction: float, world: World
-) -> Any:
-    """Compile ``platform``. Each wheel has one actuator; in ``velocity`` mode, two (P, then I)."""
+def build_model(scene: Scene) -> Any:
+    """Compile the scene. Each wheel has one actuator; in ``velocity`` mode, two (P, then I)."""
+    platform, mode, world = scene.platform, scene.mode, scene.world
     bodies = bodies_of(platform)
     loads = _static_loads(platform, bodies)
     stiffness = loads.mean() / _SPRING_SAG
-    root, floor, actuators = _scene(joint_friction, floor_friction, world)
+    root, floor, actuators = _surroundings(scene.joint_friction, scene.floor_friction, world)
     chassis = _add_chassis(floor, bodies)
     if world.load is not None and world.load.mass:
         _add_load(chassis, world.load)
@@ -71,14 +66,12 @@ def _static_loads(platform: Platform, bodies: Bodies) -> NDArray[np.float64]:
     return np.asarray(np.maximum(loads, 0.05 * weight / len(points)), dtype=np.float64)
 
 
-def _scene(
+def _surroundings(
     joint_friction: float, floor_friction: float, world: World
 ) -> tuple[Element, Element, Element]:
-    """A slope tilts gravity, so that poses stay in the plane of the floor."""
     root = Element("mujoco")
     _add(root, "compiler", angle="radian", autolimits="true")
-    downhill = -np.sin(world.slope) * np.array([np.cos(world.uphill), np.sin(world.uphill)])
-    gravity = GRAVITY * np.append(downhill, -np.cos(world.slope))
+    gravity = world.gravity()
     option = _add(root, "option", timestep=TIME_STEP, cone="elliptic", impratio=30, gravity=gravity)
     _add(option, "flag", eulerdamp="disable")  # contacts do not see it, so a heavy base bounces
     default = _add(root, "default")
@@ -89,16 +82,16 @@ def _scene(
     _add(floor, "geom", type="plane", size=(0, 0, 1), contype=1, conaffinity=0)
     for sill in world.sills:
         place = {"pos": (sill.distance, 0, 0), "euler": (0, 0, sill.skew)}
-        size = (sill.width / 2, _SILL_LENGTH / 2, sill.height)
+        size = (sill.width / 2, SILL_LENGTH / 2, sill.height)
         _add(floor, "geom", type="box", size=size, contype=1, conaffinity=0, **place)
     wall = _add(floor, "body", name="wall", mocap="true", pos=WALL_AWAY)
-    size = (WALL_THICKNESS / 2, 50, 2)
-    _add(wall, "geom", name="wall", type="box", size=size, contype=2, conaffinity=0)
+    half = np.divide(WALL_SIZE, 2)
+    _add(wall, "geom", name="wall", type="box", size=half, contype=2, conaffinity=0)
     return root, floor, _add(root, "actuator")
 
 
 def _add_load(chassis: Element, load: Load) -> None:
-    inertia = [load.mass * _LOAD_SIZE**2 / 6] * 3
+    inertia = [load.mass * LOAD_SIZE**2 / 6] * 3
     body = _add(chassis, "body", pos=(load.x, load.y, load.z))
     _add(body, "inertial", pos=(0, 0, 0), mass=load.mass, diaginertia=inertia)
 
@@ -151,7 +144,7 @@ def _add_motor(actuators: Element, joint: str, mode: str, drive: Drive, wheel: B
     if mode == "effort":
         _add(actuators, "motor", joint=joint)
         return
-    p, i = (gain * wheel.inertia[1] / 0.0015 for gain in _SERVO)
+    p, i = servo_gains(wheel)
     servo = {"joint": joint, "biastype": "affine"}
     _add(actuators, "general", gainprm=p, biasprm=(0, 0, -p), **servo)
     _add(actuators, "general", gainprm=i, biasprm=(0, -i, 0), dyntype="integrator", **servo)

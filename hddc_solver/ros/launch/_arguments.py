@@ -1,0 +1,69 @@
+"""Every launch argument, declared once. An empty one leaves its parameter to ``params_file``."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.launch_description import LaunchDescription
+from launch.substitutions import PathJoinSubstitution
+from launch_ros.substitutions import FindPackageShare
+
+from ..._sim_names import ENGINE_NAMES, WORLD_NAMES
+from ...description._releases import RELEASES
+
+Arguments = Mapping[str, str]
+Declaration = tuple[Any, str, list[str] | None]
+"""Default, description and choices."""
+
+_SWITCH = ["true", "false", "True", "False"]
+
+
+def _params_file(name: str) -> Declaration:
+    path = PathJoinSubstitution([FindPackageShare("hddc_solver"), "config", "params", name])
+    return path, "ROS parameters, of all nodes.", None
+
+
+_COMMON: dict[str, Declaration] = {
+    "platform": ("", "A preset or a file; in a simulation, robile4 by default.", None),
+    "mode": ("", "Wheel commands in N m, by default, or rad/s.", ["", "effort", "velocity"]),
+    "params_file": _params_file("solver.yaml"),
+    "namespace": ("", "Of nodes and topics.", None),
+}
+SOLVER = _COMMON | {
+    "use_sim_time": ("", "Follow /clock.", ["", *_SWITCH]),
+    "command_topic": ("wheel_commands", "For wheel commands.", None),
+}
+SIM = SOLVER | {
+    "world": ("", "What the base meets.", ["", *WORLD_NAMES]),
+    "engine": ("", "The physics engine; mujoco by default.", ["", *ENGINE_NAMES]),
+    "gui": ("", "With the engine gazebo, open its window.", ["", *_SWITCH]),
+}
+ROBOT = _COMMON | {
+    "params_file": _params_file("robot.yaml"),
+    "interface": ("", "The bus's port, if not the platform file's.", None),
+    "passive": ("", "true only reads, so that the base can be pushed by hand.", None),
+}
+GAZEBO = _COMMON | {
+    "gazebo": ("harmonic", "The installed release; harmonic also for later ones.", [*RELEASES]),
+    "world": ("", "A world file to spawn the base in; otherwise a flat one.", None),
+    "gui": ("true", "Open Gazebo's window, if there is a display.", _SWITCH),
+    "rviz": ("false", "Open RViz.", _SWITCH),
+    "ros2_control": ("false", "Drive the wheels through it, as velocity mode needs.", _SWITCH),
+}
+
+
+def describe(
+    arguments: Mapping[str, Declaration], actions: Callable[[Arguments], list[Any]]
+) -> LaunchDescription:
+    """A launch file that has these arguments, and runs the ``actions`` for their values."""
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=meaning, choices=choices)
+        for name, (default, meaning, choices) in arguments.items()
+    ]
+    body = OpaqueFunction(function=lambda context: actions(context.launch_configurations))
+    return LaunchDescription([*declarations, body])
+
+
+def is_on(given: Arguments, switch: str) -> bool:
+    """Whether a true-or-false argument is true."""
+    return given[switch].lower() == "true"

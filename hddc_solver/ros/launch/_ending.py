@@ -1,0 +1,41 @@
+"""A launch ends when a process that it needs does, and says why in its last line."""
+
+import atexit
+import sys
+from typing import Any
+
+from launch.actions import RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessExit, OnProcessIO
+
+from ...errors import HddcError
+
+_MARK = b"\nerror: "  # what our nodes print before the cause, as they exit
+_KEPT = 4096  # bytes of a process' standard error, in which the cause is sought
+
+
+def required(process: Any, *, only_to_start: bool = False) -> list[Any]:
+    """The action ``process``, with handlers that end the launch when it exits.
+
+    With ``only_to_start``, the launch goes on unless the process gave up with an error of its own.
+    """
+    tail = bytearray(b"\n")
+
+    def listen(event: Any) -> None:
+        tail[:] = (tail + event.text)[-_KEPT:]
+
+    def end(event: Any, context: Any) -> Any:
+        _, marked, said = tail.rpartition(_MARK)
+        if context.is_shutdown or (only_to_start and not marked):
+            return None
+        if not event.returncode:
+            return Shutdown(reason=f"{event.process_name} has ended")
+        cause = " ".join(said.decode(errors="replace").split())
+        cause = cause if marked else f"{event.process_name} ended with status {event.returncode}"
+        atexit.register(print, f"error: {cause}", file=sys.stderr)  # after the others' last words
+        raise HddcError(cause)  # only an exception gives launch a status other than 0
+
+    handlers = (
+        OnProcessIO(target_action=process, on_stderr=listen),
+        OnProcessExit(target_action=process, on_exit=end),
+    )
+    return [*map(RegisterEventHandler, handlers), process]
