@@ -71,20 +71,21 @@ def world_element(
     *,
     gravity: Triple = (0.0, 0.0, -GRAVITY),
     friction: float = FLOOR_FRICTION,
-    lockstep: bool = False,
+    real_time: bool = True,
+    editable: bool = True,
 ) -> Element:
     """A flat world. It includes the model, because a reset removes models that were spawned.
 
-    In ``lockstep`` it steps as fast as its owner asks, and its window cannot pause it.
+    Without ``real_time`` it steps as fast as it can. Only if ``editable`` can its window pause it.
     """
     root = Element("sdf", version="1.8")
     world = add(root, "world", name="hddc")
     physics = add(world, "physics", name="default", type="dart")
-    add_values(physics, max_step_size=TIME_STEP, real_time_factor=0 if lockstep else 1)
+    add_values(physics, max_step_size=TIME_STEP, real_time_factor=int(real_time))
     add(world, "gravity", gravity)
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         release.add_system(world, system)
-    add_window(world, release, platform, editable=not lockstep)
+    add_window(world, release, platform, editable=editable)
     sun = add(world, "light", name="sun light", type="directional")
     add_values(sun, cast_shadows="true", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.4, 0.2, -0.9))
     _add_static(world, _FLOOR, friction, _GREY, "plane", normal=(0, 0, 1), size=(100, 100))

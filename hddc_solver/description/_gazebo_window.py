@@ -35,7 +35,7 @@ def add_window(world: Element, release: Release, platform: Platform, *, editable
     if editable:
         for name in _DOCKED_EDITORS:
             _add_panel(gui, release, name, name, state="docked")
-        control = _add_corner(gui, release, "WorldControl", "left", 121, 72)
+        control = _add_corner(gui, release, "WorldControl", "left", 175, 72)
         add_values(control, play_pause="true", step="true", use_event="true")
     clock = _add_corner(gui, release, "WorldStats", "right", 290, 110)
     add_values(clock, sim_time="true", real_time_factor="true")

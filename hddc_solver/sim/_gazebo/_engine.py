@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 import uuid
 import weakref
 from contextlib import ExitStack, suppress
@@ -23,11 +24,15 @@ from .._engine import WALL_AWAY, Array, Scene, Triple, servo_gains
 from ._files import WALL, write_world
 from ._installation import find_gazebo
 
-_LOG_LINES = 5  # of the server's, in an error
+_LOG_LINES = 5  # of a child's, in an error
+_WINDOW_PATIENCE = 30.0  # s. The simulation then starts without it.
+_CAMERA = b"/gui/camera/pose"  # a topic that exists once the window shows the scene
+
+Child = subprocess.Popen[bytes]
 
 
 class GazeboEngine:
-    """An :class:`Engine`. With ``gui`` it also opens Gazebo's window."""
+    """An :class:`Engine`. With ``gui`` it opens Gazebo's window, and keeps to real time."""
 
     time_step = TIME_STEP
 
@@ -41,15 +46,15 @@ class GazeboEngine:
         # In a partition of its own, no other Gazebo on this machine hears it.
         self._environment = self._installation.environment() | {"GZ_PARTITION": uuid.uuid4().hex}
         try:
-            self._start_server(scene)
+            self._start_server(scene, gui)
             if gui:
                 self._open_window()
         except BaseException:
             self.close()
             raise
 
-    def _start_server(self, scene: Scene) -> None:
-        world = write_world(scene, self._folder)
+    def _start_server(self, scene: Scene, gui: bool) -> None:
+        world = write_world(scene, self._folder, real_time=gui)
         self._connection, theirs = Pipe()
         self._cleanup.callback(self._connection.close)
         with theirs:
@@ -75,9 +80,22 @@ class GazeboEngine:
         command = shutil.which("gz", path=self._environment.get("PATH"))
         if command is None:
             raise HddcError("Gazebo's window needs the gz command. Install gz-harmonic.")
-        self._start("window", [command, "sim", "-g"], self._environment)
+        window = self._start("window", [command, "sim", "-g"], self._environment)
+        deadline, listing = time.monotonic() + _WINDOW_PATIENCE, [command, "topic", "--list"]
+        while time.monotonic() < deadline:  # so that the start of the motion is seen
+            if window.poll() is not None:
+                raise self._failure("window")
+            if (
+                _CAMERA
+                in subprocess.run(listing, env=self._environment, capture_output=True).stdout
+            ):
+                return
 
-    def _start(self, name: str, command: list[str], env: dict[str, str], **options: Any) -> None:
+    def _failure(self, name: str) -> HddcError:
+        log = (self._folder / f"{name}.log").read_text("utf-8", "replace").splitlines()
+        return HddcError(" ".join([f"Gazebo's {name} has ended.", *log[-_LOG_LINES:]]))
+
+    def _start(self, name: str, command: list[str], env: dict[str, str], **options: Any) -> Child:
         """In a session of its own: Ctrl-C reaches only this process, which then ends it."""
         with (self._folder / f"{name}.log").open("wb") as log:
             child = subprocess.Popen(
@@ -91,6 +109,7 @@ class GazeboEngine:
                 **options,
             )
         self._cleanup.callback(_end, child)
+        return child
 
     def _exchange(self, request: dict[str, Any]) -> None:
         if not self.close.alive:
@@ -99,8 +118,7 @@ class GazeboEngine:
             self._connection.send(request)
             positions, velocities, torques, pose, twist = self._connection.recv()
         except (EOFError, ConnectionError):
-            log = (self._folder / "server.log").read_text("utf-8", "replace").splitlines()
-            raise HddcError(" ".join(["Gazebo's server has ended.", *log[-_LOG_LINES:]])) from None
+            raise self._failure("server") from None
         self._joints: Array = np.reshape([positions, velocities], (2, -1, 3))
         self._torques: list[float] = torques
         self._pose: Triple = pose
@@ -149,7 +167,7 @@ def _motors(scene: Scene) -> list[tuple[float, ...]]:
     ]
 
 
-def _end(child: "subprocess.Popen[bytes]") -> None:
+def _end(child: Child) -> None:
     """Neither the server nor the window has anything to save."""
     with suppress(ProcessLookupError):
         os.killpg(child.pid, signal.SIGKILL)

@@ -13,7 +13,7 @@ from .._engine import LOAD_SIZE, SILL_LENGTH, WALL_AWAY, WALL_SIZE, Scene
 WALL = "the wall"  # with a space, so that no platform's model has the same name
 
 
-def write_world(scene: Scene, folder: Path) -> Path:
+def write_world(scene: Scene, folder: Path, *, real_time: bool) -> Path:
     """Write the files into ``folder``, and return the world's."""
     (folder / MODEL).write_text(document(_robot(scene)), "utf-8")
     root = world_element(
@@ -22,7 +22,8 @@ def write_world(scene: Scene, folder: Path) -> Path:
         scene.platform,
         gravity=scene.world.gravity(),
         friction=scene.floor_friction,
-        lockstep=True,
+        real_time=real_time,
+        editable=False,  # a pause would block its owner
     )
     for index, sill in enumerate(scene.world.sills):
         size, pose = (sill.width, SILL_LENGTH, 2 * sill.height), (sill.distance, 0, 0, 0, 0)
