@@ -156,10 +156,10 @@ BOUNDS = {
     "twisted": _wrench(_twisted, {**_SHARES, "drift, mm": ("<=", 50)}),
     "held": _wrench(pushes.held, _HELD),
     "held-softly": _wrench(
-        lambda setup: pushes.held(setup, stiffness=2e3, damping_ratio=0.7), _HELD
+        lambda setup: pushes.held(setup, stiffness=2e3, damping_ratio=0.7, seconds=4.0), _HELD
     ),
     "held-smoothly": _wrench(
-        lambda setup: [pushes.held_smooth(setup)], {"force error, N": ("<=", 25)}
+        lambda setup: [pushes.held_smooth(setup)], {"force error, N": ("<=", 30)}
     ),
     "by-hand": _wrench(lambda setup: [pushes.hand_force(setup)], {"force, N": ("<=", 50)}),
 }

@@ -85,10 +85,10 @@ def holding_forces(setup, force_at, seconds, stiffness=STIFFNESS, damping_ratio=
     return np.array(felt)
 
 
-def held(setup, **spring):
+def held(setup, seconds=HELD_TIME, **spring):
     """Under a steady force: its error at the end, and the most that it is exceeded by, in N."""
     force = some_force(setup)
-    felt = holding_forces(setup, lambda t: force, HELD_TIME, **spring)
+    felt = holding_forces(setup, lambda t: force, seconds, **spring)
     return abs(felt[-1] - force), np.abs(felt).max() - abs(force)
 
 

@@ -98,6 +98,13 @@ def test_a_held_base_is_assisted_for_a_second_then_relieved_and_then_gets_the_pl
     assert_allclose(extra[round(1.41 / CYCLE) :], 0, atol=1e-3)
 
 
+def test_a_base_that_sways_on_what_holds_it_counts_as_held():
+    base = Scripted(angles=ASKEW)
+    extra = [added(base, 0, 0.03 * np.sin(20 * t))[0] for t in np.arange(0, 3, CYCLE)]
+    assert max(extra[:500]) == approx(30)
+    assert max(extra[-500:]) < 1e-3
+
+
 def test_a_held_base_is_not_shoved_again_by_a_wrench_that_turns():
     base = Scripted(angles=ASKEW)
     added(base, 1.5)
@@ -109,7 +116,7 @@ def test_the_assist_returns_once_a_base_is_no_longer_held(relent):
     base = Scripted(angles=ASKEW)
     added(base, 1.5)
     if relent == "moves":
-        added(base, 0.3, 0.1)
+        added(base, 0.5, 0.1)
     else:
         base.move(REST, 1.2, wrench=REST if relent == "zero wrench" else None)
     assert added(base, 0.1)[0] == approx(30)

@@ -7,7 +7,7 @@ from ..estimation._twist cimport TwistEstimator
 from ._gains cimport Gains
 
 cdef double MAX_FORCE, PUSH_SHARE, WEAK_FORCE, MAX_RATIO, MAX_LAG, TRAILING, ASKEW, RELEASE_TIME
-cdef double RESPONSE_TIME, MOVING, PATIENCE, WITHDRAWAL, RELIEF_TIME, RELIEF
+cdef double RESPONSE_TIME, MOVING, SWAY_FILTER, PATIENCE, WITHDRAWAL, RELIEF_TIME, RELIEF
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class Assist:
     cdef Inertia _inertia
     cdef Gains _gains
     cdef double _assist_gain, _age, _need, _held_time
-    cdef double[3] _direction, _body, _error, _zero, _wrench
+    cdef double[3] _direction, _mean, _body, _error, _zero, _wrench
     cdef double[128] _velocities
 
     cpdef void reset(self) noexcept

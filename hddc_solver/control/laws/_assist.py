@@ -22,6 +22,7 @@ TRAILING = 0.15  # rad. A castor that is nearer to its heading needs no help.
 ASKEW = 0.3  # rad more, from which it gets all help.
 RELEASE_TIME = 0.8  # s in which the assist fades once the castors trail; they still sway.
 MOVING = 0.02  # m/s. A slower base is taken to be held.
+SWAY_FILTER = 0.2  # s over which that speed is averaged, so that swaying on a spring is no motion.
 PATIENCE = 0.5  # s in which a free base gets that fast.
 WITHDRAWAL = 0.5  # s in which the assist then fades, so that a spring is let go gently.
 RELIEF_TIME = 0.4  # s for which the wrench then dips; longer than a held base's own period.
@@ -53,6 +54,7 @@ class Assist:
     def reset(self) -> None:
         """The next wrench is a new one, and the body starts from the measured twist."""
         self._age = self._need = self._held_time = 0.0
+        self._mean = [0.0] * 3
 
     def add_to(
         self, wrench: list[float], acceleration: list[float], heading: list[float], dt: float
@@ -93,7 +95,9 @@ class Assist:
 
     def _count_held_time(self, force: float, dt: float) -> None:
         """It rises while the base stands under a wrench, and falls when it moves or has none."""
-        rate = min(1.0, force / WEAK_FORCE - 1.0) - self._estimate.speed / MOVING
+        for k in range(3):
+            self._mean[k] += (self._estimate.twist[k] - self._mean[k]) * dt / (SWAY_FILTER + dt)
+        rate = min(1.0, force / WEAK_FORCE - 1.0) - self._inertia.norm(self._mean) / MOVING
         longest = PATIENCE + WITHDRAWAL + RELIEF_TIME
         self._held_time = max(0.0, min(longest, self._held_time + rate * dt))
 
