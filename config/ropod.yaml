@@ -4,6 +4,8 @@
 name: ropod
 mass: 60.0  # kg; a guess
 yaw_inertia: 3.8  # kg m^2; a guess
+drive_defaults:
+  swap_motors: true  # as on the one ROPOD of which a log is public; check yours
 drives:
   - {name: front_left, x: 0.21, y: 0.21}
   - {name: rear_left, x: -0.21, y: 0.21}

@@ -57,6 +57,7 @@ def _placement(drive: Drive) -> dict[str, str]:
         "pivot offset rad": f"{drive.pivot_offset:g}",
         "bus number": str(drive.ethercat_number or "-"),
         "signs": f"{drive.left_sign:+d} {drive.right_sign:+d}",
+        "motor 1": "left" if drive.swap_motors else "right",
     }
 
 

@@ -13,6 +13,7 @@ from ..errors import HddcError
 from ..kelo._frames import Reading, decode
 from ..kelo._slaves import mismatches, remarks
 from ._common import add_platform, fixed, read_platform, table
+from ._push import check_by_pushing
 
 if TYPE_CHECKING:
     from ..kelo._bus import Bus
@@ -27,7 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``hddc scan``."""
     add_platform(parser)
     parser.add_argument("--interface", metavar="NAME", help="instead of the platform file's")
-    parser.add_argument("--watch", action="store_true", help="show the drives until Ctrl-C")
+    manner = parser.add_mutually_exclusive_group()
+    manner.add_argument("--watch", action="store_true", help="show the drives until Ctrl-C")
+    manner.add_argument(
+        "--push", action="store_true", help="check wiring and offsets while you push the base"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -46,6 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"\n{next(tables)}", flush=True)
         if arguments.watch:
             _watch(tables)
+        if arguments.push and not problems:
+            problems = check_by_pushing(platform, bus)
     if problems:
         raise HddcError("\n      ".join(problems))
     return 0
@@ -80,7 +87,8 @@ def _readings(platform: Platform, bus: "Bus") -> Iterator[str]:
             time.sleep(_PERIOD)
         rows = [list(_HEADING)]
         for number in numbers:
-            drive, reading = listed.get(number), decode(bus.inputs(number))
+            drive = listed.get(number)
+            reading = decode(bus.inputs(number), bool(drive and drive.swap_motors))
             fresh = reading.time != before[number]
             cells = _cells(drive, reading) if fresh else ["no answer", *"-" * 5]
             rows.append([drive.name if drive else "-", str(number), *cells])

@@ -71,6 +71,7 @@ PARAMETERS = (
     ),
     Parameter("disabled_drives", ("",), "Names of drives to switch off."),
     Parameter("imu_noise", 0.01, "Of a yaw rate that states no variance.", "rad/s", 1e-9, 1e9),
+    Parameter("imu_bias", 0.02, "The gyro's likely bias, until it is learnt.", "rad/s", 1e-9, 10.0),
     Parameter("wheel_speed_noise", 0.01, "Least noise of a wheel speed.", "rad/s", 0.0, 1e9),
     Parameter(
         "geometry_error",

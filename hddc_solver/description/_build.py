@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from ._entry import Entry
-from ._platform import GUESSED_MODELS, JOINTS, LIMITS, MAX_DRIVES, SIZES, Drive, Platform
+from ._platform import GUESSES, JOINTS, LIMITS, MAX_DRIVES, SIZES, Drive, Platform
 from ._values import FieldError, shown, suggestion
 
 T = TypeVar("T")
@@ -23,7 +23,6 @@ PLATFORM_KEYS = (
     "drive_defaults",
     "drives",
 )
-_RATINGS = ("max_torque", "max_speed", "torque_constant")
 _FAR = 5.0  # m from the origin
 _MAY_BE_EMPTY = (
     "mass",
@@ -128,8 +127,8 @@ def _overridden_model(drive: Entry, defaults: dict[str, Entry]) -> list[str]:
 def _guessed_ratings(drives: list[Drive], entries: list[Entry]) -> Iterable[str]:
     notes: dict[str, str] = {}
     for drive, entry in zip(drives, entries, strict=True):
-        keys = ", ".join(key for key in _RATINGS if key not in entry.block())
-        if keys and drive.model in GUESSED_MODELS:
+        keys = ", ".join(key for key in GUESSES.get(drive.model, ()) if key not in entry.block())
+        if keys:
             note = entry.block()["model"].remark(f"is {drive.model}, with guesses for {keys}.")
             notes.setdefault(drive.model, note)
     return notes.values()

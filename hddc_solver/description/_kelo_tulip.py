@@ -11,7 +11,7 @@ from collections.abc import Collection
 from ._build import located
 from ._entry import Entry
 from ._platform import DRIVE_NUMBERS, MAX_DRIVES, MODELS
-from ._values import Quantity, check_text, dotted, shown, suggestion
+from ._values import Quantity, check_flag, check_text, dotted, shown, suggestion
 
 Block = dict[str, Entry]
 
@@ -43,6 +43,9 @@ _EVERY_WHEEL = {"wheel_diameter": "wheel_diameter", "wheel_distance": "track_wid
 _MODEL_FLAGS = ("active", "can_pivot", "canPivot")
 _OWN = ("num_wheels", "num_masters", "wheels", "wheel_models", "current_drive", *_LIMITS)
 _CURRENT = Quantity(0.01, 1000.0, "amperes")
+_LIMITED_BY_SHARE = ("KD108", "KD165")  # their firmware takes a share of full torque, not amperes
+_POWER_MODULE = "power_management_unit"
+_POWER_ON = "0x20"  # what that module sends in every cycle; it powers Eddie's arms
 _COUNT = Quantity(1, MAX_DRIVES, whole=True)
 
 
@@ -57,6 +60,7 @@ def translate(settings: Entry) -> tuple[Entry, list[str]]:
     block = {
         "drives": settings.holding([reader.drive(*wheel) for wheel in reader.wheels().items()]),
         "limits": settings.holding(_renamed(reader.top, _LIMITS)),
+        "board_commands": settings.holding(reader.board_commands()),
         **reader.interface(),
     }
     if reader.unused:
@@ -71,13 +75,33 @@ class _Reader:
         self.models = _inner(self.top, "wheel_models")
         self.notes: list[str] = []
         self.unused: set[str] = set()
-        self._pass_over(self.top, (*_OWN, *_EVERY_WHEEL, "device", "master0"))
+        self._pass_over(self.top, (*_OWN, *_EVERY_WHEEL, "device", "master0", "modules"))
 
     def interface(self) -> Block:
         masters = self.top.get("num_masters")
         if masters and _number(masters, Quantity(0, MAX_DRIVES, whole=True)) > 1:
             raise masters.error("is above 1, but all drives must be on one EtherCAT bus.")
         return _renamed(self.top | _inner(self.top, "master0"), {"device": "interface"})
+
+    def board_commands(self) -> Block:
+        """For the power modules. The driver needs no entry for the drives or a battery."""
+        modules, commands = _inner(self.top, "modules"), {}
+        listed = modules["list"].plain() if "list" in modules else modules
+        for name, entry in modules.items():
+            block = entry.block() if name != "list" else {}
+            if "type" not in block or block["type"].plain() != _POWER_MODULE:
+                self.unused.update(dotted(("modules", name, key)) for key in block if key != "type")
+            elif name not in (listed or ()):
+                self.notes.append(entry.remark("is not in modules.list, so it gets no command."))
+            elif "ethercat_number" not in block:
+                raise entry.error(
+                    "has no ethercat_number. Give the power board's place on the bus."
+                )
+            else:
+                self._pass_over(block, ("type", "ethercat_number"))
+                number = _number(block["ethercat_number"], DRIVE_NUMBERS["ethercat_number"])
+                commands[str(number)] = block["ethercat_number"].holding(_POWER_ON)
+        return commands
 
     def wheels(self) -> Block:
         """The blocks wheel0, wheel1, ... up to num_wheels."""
@@ -100,18 +124,14 @@ class _Reader:
         for key in ("x", "y", "a"):
             if key not in block:
                 raise wheel.error(f"has no {key}. Each wheel needs x, y and a, the pivot offset.")
-        if "reverse_velocity" in block and not _flag(block["reverse_velocity"]):
-            raise block["reverse_velocity"].error(
-                "is 0, which negates kelo_tulip's odometry but not its commands, so the true "
-                "signs are unknown. Remove it if the base drives forwards when told to; else "
-                "write a platform file with left_sign and right_sign."
-            )
         model = block.get("model")
         drive = self._model(model) if model else _renamed(self.top, _EVERY_WHEEL)
         if current := self.top.get("current_drive"):
-            ratings = _ratings(drive)
-            torque = _number(current, _CURRENT) * ratings["torque_constant"]
-            drive["max_torque"] = current.holding(repr(min(torque, ratings["max_torque"])))
+            _lower_torque(
+                drive, current, _number(current, _CURRENT) * _ratings(drive)["torque_constant"]
+            )
+        if usual := block.get("reverse_velocity"):
+            drive["swap_motors"] = usual.holding(str(not _flag(usual)))
         return wheel.holding({"name": wheel.holding(name), **drive, **_renamed(block, _WHEEL)})
 
     def _wheel_blocks(self) -> Block:
@@ -147,8 +167,11 @@ class _Reader:
             speed = min(_number(limit, DRIVE_NUMBERS["max_speed"]), _ratings(drive)["max_speed"])
             drive["max_speed"] = limit.holding(repr(speed))
         if limit := model.get("currentlimit"):
-            note = "is not applied, as in kelo_tulip. To lower the torque, set current_drive."
-            self.notes.append(limit.remark(note))
+            value, ratings = _number(limit, _CURRENT), _ratings(drive)
+            is_share = value <= 1 and name.upper() in _LIMITED_BY_SHARE
+            _lower_torque(
+                drive, limit, value * ratings["max_torque" if is_share else "torque_constant"]
+            )
         return drive | _renamed(model, _MODEL)
 
     def _pass_over(self, block: Block, known: Collection[str]) -> None:
@@ -188,7 +211,10 @@ def _number(entry: Entry, quantity: Quantity) -> float:
 
 
 def _flag(entry: Entry) -> bool:
-    word = str(entry.plain()).lower()
-    if word in ("true", "yes", "on", "false", "no", "off"):
-        return word in ("true", "yes", "on")
-    return _number(entry, Quantity(0, 1, whole=True)) == 1
+    return located(entry, lambda: check_flag((), entry.plain()))
+
+
+def _lower_torque(drive: Block, source: Entry, torque: float) -> None:
+    """No current in the file raises a drive's torque beyond its rating."""
+    most = drive["max_torque"].plain() if "max_torque" in drive else _ratings(drive)["max_torque"]
+    drive["max_torque"] = source.holding(repr(min(torque, float(most))))

@@ -5,20 +5,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._values import FieldError, Quantity, check_text, shown, suggestion
+from ._values import FieldError, Quantity, check_flag, check_text, shown, suggestion
 
 MAX_DRIVES = 64
 JOINTS = ("pivot_joint", "left_wheel_joint", "right_wheel_joint")
 SIZES = ("wheel_diameter", "track_width", "castor_offset")
 
-# Stored files rely on these values, so they never change, and the ranges below only widen.
-GUESSED_MODELS = ("KD108", "KD165")  # their ratings and torque constants are not published
+# Stored files rely on these values: only a guess may change, and the ranges below only widen.
+GUESSES = {
+    "KD108": ("max_torque", "max_speed", "torque_constant"),
+    "KD165": ("torque_constant",),  # its rated torque over its 22 A
+}
 MODELS = {
     name: dict(zip((*SIZES, "max_torque", "max_speed", "torque_constant"), row, strict=True))
     for name, row in {
         "KELOD105": (0.105, 0.080, 0.010, 2.9, 35.0, 0.29),
         "KD108": (0.107, 0.110, 0.010, 2.9, 35.0, 0.29),
-        "KD165": (0.165, 0.184, 0.015, 15.0, 35.0, 1.5),
+        "KD165": (0.165, 0.184, 0.015, 15.0, 24.0, 0.68),
     }.items()
 }
 
@@ -61,6 +64,7 @@ class Drive:
 
     Sizes and ratings that are left out come from ``model``, and joint names from ``name``.
     ``wheel_diameter`` may be one number, and is stored as (left, right).
+    ``swap_motors`` tells the EtherCAT driver that motor 1 is the left wheel, not the right.
     """
 
     name: str
@@ -80,6 +84,7 @@ class Drive:
     pivot_joint: str = ""
     left_wheel_joint: str = ""
     right_wheel_joint: str = ""
+    swap_motors: bool = False
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -93,6 +98,7 @@ class Drive:
                 values[key] = quantity.check((key,), values[key])
         for key in ("left_sign", "right_sign"):
             values[key] = _sign(key, values[key])
+        values["swap_motors"] = check_flag(("swap_motors",), self.swap_motors)
         for key in JOINTS:
             values[key] = check_text((key,), values[key] or f"{self.name}_{key}")
 

@@ -12,6 +12,8 @@ from ..errors import PlatformError
 KeyPath = tuple[str | int, ...]
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _JOINERS = {0x200C: None, 0x200D: None}  # invisible, but part of some scripts' spelling
+_FLAGS = dict.fromkeys(("true", "yes", "on", "1", "1.0"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "off", "0", "0.0"), False)
 
 
 class FieldError(PlatformError):
@@ -69,6 +71,14 @@ def check_text(path: KeyPath, value: Any) -> str:
     if not value.strip().translate(_JOINERS).isprintable():
         raise FieldError(path, f"is {shown(value)}, but must be printable text on one line.")
     return str(value).strip()
+
+
+def check_flag(path: KeyPath, value: Any) -> bool:
+    """Return true or false, spelt in any of the usual ways."""
+    word = str(value).strip().lower()
+    if word not in _FLAGS:
+        raise FieldError(path, f"is {shown(value)}, but must be true or false.")
+    return _FLAGS[word]
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -8,9 +8,11 @@ from typing import Any
 
 from ..description import Drive, Platform
 from ..errors import HddcError, InputError, ParameterError
+from ._battery import Battery, BatteryReading, decode_battery
 from ._bus import Bus
 from ._drive import DriveState, State
 from ._frames import DISABLED, decode
+from ._gyros import Gyros, YawRate
 from ._motors import Motors
 from ._slaves import mismatches, remarks
 
@@ -59,6 +61,14 @@ class Base:
             report(f"Note: {remark}")
         commands = {} if self._passive else platform.board_commands
         self._boards = {n: self.bus.slaves[n - 1].outputs(each) for n, each in commands.items()}
+        batteries = [slave.number for slave in self.bus.slaves if slave.role == "battery"]
+        self.battery = next((Battery(n, commands.get(n, 0)) for n in batteries), None)
+        """The first Robile battery on the bus, which is the master of any others."""
+        self.gyros = Gyros(platform)
+        self.yaw_rate: YawRate | None = None
+        """By the drives' gyros in the last frame, once they are trusted."""
+        self.stopped = False
+        """Whether an emergency stop was seen or suspected. Only :meth:`enable` ends it."""
         self.ready = False
         """Whether commands are followed: all drives have come up, and one is still healthy."""
         self.activity = "disabled"
@@ -70,6 +80,7 @@ class Base:
     def enable(self, now: float) -> None:
         """Begin to enable the drives, failed ones too. A passive base stays disabled."""
         self._stop_by, self._expiry = None, -math.inf
+        self.stopped = False
         self.bus.retry()
         for unit in self.units:
             if not self._passive and unit.drive.name not in self._off:
@@ -94,25 +105,33 @@ class Base:
         """Exchange one frame, and judge the drives by it."""
         bus = self.bus
         self.activity = self._decide(now)
-        bus.exchange(self._outputs(self.activity == "driving"))
+        bus.exchange(self._outputs(self.activity == "driving") | self._board_outputs(now))
         failed = [unit.number for unit in self.units if unit.health.state is State.FAILED]
-        for number in bus.tend(now, failed)[:1]:
-            bus.exchange(self._outputs(driving=False))  # no torque is left on while frames pause
-            bus.set_up(number, self._settings["bus_timeout"] * 0.6)
+        risen = bus.tend(now, failed)
         for unit in self.units:
+            if unit.number in risen:
+                unit.health.note_progress(now, restarted=risen[unit.number])
             problem = "" if bus.is_operational(unit.number) else bus.describe_state(unit.number)
-            unit.health.observe(now, decode(bus.inputs(unit.number)), problem)
+            unit.health.observe(
+                now, decode(bus.inputs(unit.number), unit.drive.swap_motors), problem
+            )
+        self._latch_stop()
         states = {unit.health.state for unit in self.units}
         coming_up = State.RESETTING in states or State.ENABLING in states
-        self.ready = State.HEALTHY in states and (self.ready or not coming_up)
+        self.ready = State.HEALTHY in states and (self.ready or not coming_up) and not self.stopped
         if not self.ready:
             self._expiry = -math.inf
+        self.yaw_rate = self.gyros.update(now, [unit.health.sound_reading for unit in self.units])
+
+    def read_battery(self) -> BatteryReading | None:
+        """Its last inputs, however old."""
+        return decode_battery(self.bus.inputs(self.battery.number)) if self.battery else None
 
     def is_usable(self, unit: Unit) -> bool:
         """Whether the last frame brought a reading of this drive that a controller may act on."""
         health = unit.health
         if self._passive:
-            return health.fresh and health.reading.condition != "error"
+            return health.sound_reading is not None
         return health.fresh and self.ready and health.state is State.HEALTHY
 
     def begin_stop(self, now: float) -> None:
@@ -135,17 +154,34 @@ class Base:
         for unit in self.units:
             unit.health.disable()
         for _ in range(_LAST_FRAMES):
-            self.bus.exchange(self._boards)
+            self.bus.exchange(self._board_outputs(math.inf))
 
     def close(self) -> None:
         """Leave the bus."""
         self.bus.close()
+
+    def _latch_stop(self) -> None:
+        """Not every stop shows in the status: some cut the power, or just disable all drives."""
+        healths = [unit.health for unit in self.units]
+        all_down = not any(health.state is State.HEALTHY for health in healths)
+        if not self.stopped and any(x.stopped or (x.suspect and all_down) for x in healths):
+            self.stopped = True
+            self._report(
+                "An emergency stop was seen or is suspected, so no command is followed. "
+                "Deactivate and activate to drive on."
+            )
+
+    def _board_outputs(self, now: float) -> dict[int, bytes]:
+        battery = self.battery
+        return self._boards | {battery.number: battery.outputs(now)} if battery else self._boards
 
     def _decide(self, now: float) -> str:
         if all(unit.health.state in (State.OFF, State.FAILED) for unit in self.units):
             return "disabled"
         if self._stop_by is not None:
             return "braking to stop"
+        if self.stopped:
+            return "braking after an emergency stop"
         if not self.ready:
             return "braking until the drives are up"
         if now > self._expiry:
@@ -157,7 +193,7 @@ class Base:
 
     def _outputs(self, driving: bool) -> dict[int, bytes]:
         """Commands beyond a limit shrink by one factor, which keeps the base's direction."""
-        outputs = dict(self._boards)
+        outputs = {}
         following = []
         for index, unit in enumerate(self.units):
             state = unit.health.state
@@ -177,7 +213,7 @@ class Base:
     def _unit(self, drive: Drive) -> Unit:
         number = drive.ethercat_number or 0
         health = DriveState(
-            decode(self.bus.inputs(number)),
+            decode(self.bus.inputs(number), drive.swap_motors),
             self._settings,
             lambda text: self._report(f"Drive {drive.name} (slave {number}) {text}"),
         )

@@ -14,7 +14,6 @@ What this relies on, as read in pysoem 1.1.13 and the SOEM inside it:
 import math
 import sys
 import time
-from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack, suppress
 from typing import Any
@@ -22,14 +21,12 @@ from typing import Any
 from ..errors import HddcError
 from ._interface import claimed, unprivileged
 from ._slaves import Slave
+from ._states import INIT, OP, SAFE_OP, StateMachine, request
 
-_INIT, _SAFE_OP, _OP = 0x01, 0x04, 0x08
-_ERROR = _ACKNOWLEDGE = 0x10
 _IMAGE_SIZE = 4096
 _START_TIMEOUT = 5.0  # s for a change of state
 _START_FRAME_TIMEOUT = 0.1  # s; nothing moves yet
 _POLL_PERIOD = 0.05  # s
-_MOST_SETUPS = 3  # of one slave, for one drop-out
 
 
 class Bus:
@@ -42,7 +39,6 @@ class Bus:
         self._soem, self.interface, self._frame_timeout = _pysoem(), interface, frame_timeout
         self.lost_frames = self.short_frames = 0
         self._counter, self._next_poll = 0, -math.inf
-        self._setups: Counter[int] = Counter()
         with ExitStack() as undo:
             undo.enter_context(claimed(interface))
             self._master = self._soem.Master()
@@ -51,11 +47,11 @@ class Bus:
                 self._master.open(interface)
             except ConnectionError:
                 raise unprivileged(interface) from None
-            undo.callback(self._request, self._master, _INIT)
+            undo.callback(request, self._master, INIT)
             self.slaves = self._enumerate()
+            self._known = {s.number: self._machine(s) for s in self.slaves if not s.doubt}
             self._undo = undo.pop_all()
         self._zeros = [bytes(slave.sizes[1]) for slave in self.slaves]
-        self._known = {s.number: self._ports[s.number - 1] for s in self.slaves if not s.doubt}
 
     def close(self) -> None:
         """Put the slaves in INIT, where they act on no outputs, and free the interface."""
@@ -75,6 +71,7 @@ class Bus:
             time.sleep(0.002)
         self._set_timeouts(max(self._frame_timeout, 0.002), _START_TIMEOUT)
         self.lost_frames = self.short_frames = 0
+        self.retry()
 
     def exchange(self, outputs: Mapping[int, bytes]) -> None:
         """Send these outputs, by bus number, and zeros to all other slaves. Wait for the inputs."""
@@ -100,47 +97,46 @@ class Bus:
 
     def is_operational(self, number: int) -> bool:
         """Whether the slave was in OP when it last told its state."""
-        return self._states[number - 1] == _OP
+        return number in self._known and self._known[number].state == OP
 
     def describe_state(self, number: int) -> str:
         """Why a slave is not operational."""
         code = self._ports[number - 1].al_status
         cause = f": {self._soem.al_status_code_to_string(code)}" if code else ""
-        return f"is in EtherCAT state {self._states[number - 1]:#04x}, not in OP{cause}"
+        return f"is in EtherCAT state {self._known[number].state:#04x}, not in OP{cause}"
 
-    def tend(self, now: float, given_up: Collection[int] = ()) -> list[int]:
+    def tend(self, now: float, given_up: Collection[int] = ()) -> dict[int, bool]:
         """Now and then, read the states and move each slave a step towards OP, without waiting.
 
-        Returns the slaves that have restarted, and so need :meth:`set_up`.
+        Returns the slaves that have got a step further, each with whether it has just restarted.
         """
         if now < self._next_poll or not self.answered:
-            return []
+            return {}
         self._next_poll = now + _POLL_PERIOD
         self._master.read_state()
-        restarted = []
-        for number, port in self._known.items():
-            state = port.state  # 0 if the slave is away, but also if the question was lost
-            self._states[number - 1] = state or self._states[number - 1]
-            if state == _OP:
-                self._setups.pop(number, None)
-            elif number in given_up:
+        risen = {}
+        for number, slave in self._known.items():
+            state = slave.port.state  # 0 if the slave is away, but also if the question was lost
+            if not state and (number in given_up or not self._is_back(slave.port)):
                 continue
-            elif state in (_SAFE_OP, _SAFE_OP | _ERROR):
-                self._request(port, _OP if state == _SAFE_OP else _SAFE_OP | _ACKNOWLEDGE)
-            elif self._setups[number] < _MOST_SETUPS and (state or self._is_back(port)):
-                restarted.append(number)
-        return restarted
-
-    def set_up(self, number: int, patience: float) -> None:
-        """Configure a restarted slave. No frames go out meanwhile, for up to ``patience`` s."""
-        self._setups[number] += 1
-        self._states[number - 1] = _INIT
-        self._soem.settings.timeouts.state = _microseconds(patience / 3)  # it has three steps
-        self._ports[number - 1].reconfig(_microseconds(self._frame_timeout))
+            if slave.observe(state or slave.port.state):
+                risen[number] = slave.state == INIT
+            if number not in given_up:
+                with suppress(self._soem.WkcError):  # the next poll tries again
+                    slave.advance(now, _microseconds(self._frame_timeout))
+        return risen
 
     def retry(self) -> None:
         """Allow again the set-ups that have run out."""
-        self._setups.clear()
+        for slave in self._known.values():
+            slave.retry()
+
+    def _machine(self, slave: Slave) -> StateMachine:
+        timeout = _microseconds(max(self._frame_timeout, _START_FRAME_TIMEOUT))
+        try:
+            return StateMachine(self._ports[slave.number - 1], timeout)
+        except self._soem.WkcError:
+            raise HddcError(f"{slave} has stopped answering. Check the cables.") from None
 
     def _is_back(self, port: Any) -> bool:
         """Whether a slave that does not answer has restarted, and now has its address again.
@@ -151,7 +147,7 @@ class Bus:
         timeout = _microseconds(self._frame_timeout)
         if self._ports[-1].recover(timeout) <= 0 or port.recover(timeout) <= 0:
             return False
-        return 0 < int(port.state_check(_INIT, 0)) < _SAFE_OP
+        return 0 < int(port.state_check(INIT, 0)) < SAFE_OP
 
     def _enumerate(self) -> list[Slave]:
         self._set_timeouts(max(self._frame_timeout, _START_FRAME_TIMEOUT), _START_TIMEOUT)
@@ -161,7 +157,7 @@ class Bus:
                 "that this port leads straight to the bus's input, with no switch between."
             )
         self._ports: list[Any] = self._master.slaves
-        self._states, self.answered = [_INIT] * len(self._ports), False
+        self.answered = False
         with suppress(self._soem.ConfigMapError):  # raised once all is mapped; sizes are checked
             self._master.config_map()
         slaves = [_identify(number, port) for number, port in enumerate(self._ports, 1)]
@@ -176,11 +172,6 @@ class Bus:
         timeouts = self._soem.settings.timeouts
         timeouts.ret, timeouts.state = _microseconds(frame), _microseconds(state)
         timeouts.safe = timeouts.eeprom = _microseconds(max(3 * frame, 0.02))
-
-    @staticmethod
-    def _request(target: Any, state: int) -> None:
-        target.state = state
-        target.write_state()
 
 
 def _identify(number: int, port: Any) -> Slave:

@@ -9,7 +9,7 @@ from ._frames import Pair, Reading
 
 _RESET = 0.05  # s disabled, which clears a latched error
 _STEADY = 0.02  # s of good status that make a drive healthy
-_ENABLING = 0.5  # s to get there, before the next reset
+_ENABLING = 2.0  # s to get there, before the next reset; as long as SOEM waits for a state
 _MEMORY = 60.0  # s over which recoveries are counted
 
 
@@ -41,6 +41,10 @@ class DriveState:
         self.problem = ""
         """What is wrong with it, or was when it failed."""
         self.recoveries = 0
+        self.stopped = False
+        """Whether it has reported a safety stop since it was first healthy."""
+        self.suspect = False
+        """Whether its fault could be an emergency stop: it lost power, or switched itself off."""
         self._heard = self._since = self._good_since = -math.inf
         self._deadline = math.inf
         self._faults: list[float] = []
@@ -51,10 +55,24 @@ class DriveState:
         """Whether it was healthy, has fallen silent, and is still awaited."""
         return self.state is State.RESETTING and self.silent and bool(self._faults)
 
+    @property
+    def sound_reading(self) -> Reading | None:
+        """The reading of the last frame, if it brought one with no error."""
+        return self.reading if self.fresh and self.reading.condition != "error" else None
+
     def enable(self, now: float) -> None:
         """Start afresh. The first enabling may take any time: the emergency stop may be down."""
         self._deadline, self._faults = math.inf, []
+        self.stopped = self.suspect = False
         self._enter(State.RESETTING, now)
+
+    def note_progress(self, now: float, restarted: bool) -> None:
+        """Its slave has got a step nearer to OP, so it gets the whole time for the next."""
+        if self.state in (State.RESETTING, State.ENABLING) and self._faults:
+            steps = 2 if restarted else 1  # it must boot, and then change state
+            self._deadline = now + steps * self._settings["recovery_timeout"]
+        if self.state is State.HEALTHY or self._faults:
+            self.suspect |= restarted
 
     def disable(self) -> None:
         """Leave the motors off."""
@@ -73,17 +91,18 @@ class DriveState:
             return
         was_healthy = self.state is State.HEALTHY or self._faults
         if was_healthy and not absence and self.reading.condition == "safety stop":
+            self.stopped = True
             self._fail("releasing an emergency stop must not restart the base")
         elif self.state is State.HEALTHY:
             if self.problem:
+                self.suspect |= not (absence or self.reading.timed_out)
                 self._on_fault(now)
         else:
             self._recover(now, bool(absence))
 
     def _take(self, now: float, new: Reading) -> None:
         old = self.reading
-        values = (*new.angles, *new.speeds, *new.currents, new.pivot_angle, new.pivot_speed)
-        self.fresh = new.time != old.time and math.isfinite(sum(values))
+        self.fresh = new.time != old.time and math.isfinite(new.motion)
         if self.fresh:
             if not self.silent:
                 self.angles = (
@@ -114,6 +133,7 @@ class DriveState:
             self._enter(State.ENABLING, now)
         elif self.fresh and now - self._good_since >= _STEADY:
             self._enter(State.HEALTHY, now)
+            self.suspect = False
             if self._faults:
                 self.recoveries += 1
                 self._report("has recovered.")

@@ -16,7 +16,7 @@ class Motors:
 
     def __init__(self, drive: Drive, settings: Mapping[str, Any]) -> None:
         self._effort = settings["mode"] == "effort"
-        self._torque_constant = drive.torque_constant
+        self._torque_constant, self._swapped = drive.torque_constant, drive.swap_motors
         self._max_speed = min(drive.max_speed, _FASTEST)
         rated = drive.max_torque / drive.torque_constant
         self._max_current: float = min(rated, settings["max_current"])
@@ -31,9 +31,9 @@ class Motors:
     def follow(self, left: float, right: float, speeds: Pair) -> bytes:
         """The outputs for commands within the limit, while the wheels turn at ``speeds``."""
         if not self._effort:
-            return velocity_outputs((left, right), self._max_current)
+            return velocity_outputs((left, right), self._max_current, self._swapped)
         currents = self._current(left, speeds[0]), self._current(right, speeds[1])
-        return torque_outputs(currents, self._max_speed)
+        return torque_outputs(currents, self._max_speed, self._swapped)
 
     def _current(self, torque: float, speed: float) -> float:
         """A wheel that has lost the ground would spin up without end."""

@@ -13,7 +13,7 @@ _OWN = (
     Parameter("command_timeout", 0.1, "Age of a command at which the wheels brake.", "s", 0.01, 60),
     Parameter("frame_timeout", 0.001, "Wait for a frame's return.", "s", 0.0001, 10.0),
     Parameter("bus_timeout", 0.1, "Silence after which a drive has dropped out.", "s", 0.01, 60.0),
-    Parameter("recovery_timeout", 3.0, "Time for a drive to get well again.", "s", 0.0, 600.0),
+    Parameter("recovery_timeout", 3.0, "Time for each step of a recovery.", "s", 0.0, 600.0),
     Parameter("max_recoveries", 3, "Of one drive within a minute.", "", 0, 100),
     Parameter("stop_timeout", 3.0, "Longest braking before the motors are disabled.", "s", 0, 60),
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..description import Platform
+from ._battery import SIZES as BATTERY_SIZES
 from ._frames import INPUT_SIZE, OUTPUT_SIZE
 
 
@@ -18,7 +19,9 @@ class _Product(NamedTuple):
 _PRODUCTS = {
     0x02001001: _Product("drive", 0x500, (INPUT_SIZE, OUTPUT_SIZE)),  # KELOD105
     0x01705011: _Product("drive", 0x500, (INPUT_SIZE, OUTPUT_SIZE)),  # SWMC
-    0x02100101: _Product("battery", 0x4C4F43, (68, 12), 0),
+    0x17010091: _Product("drive", None, (INPUT_SIZE, OUTPUT_SIZE)),
+    0x02100100: _Product("battery", None, BATTERY_SIZES, 0),
+    0x02100101: _Product("battery", 0x4C4F43, BATTERY_SIZES, 0),
     0x45485542: _Product("hub", 0x4C4F43, (0, 0)),
     0x02007001: _Product("power board", 0x500, (112, 20)),  # Freddy's
     0x90001001: _Product("power board", None, (30, 6), 2),  # Eddie's
@@ -94,7 +97,7 @@ def remarks(platform: Platform, slaves: Sequence[Slave]) -> Iterator[str]:
         elif slave.number not in listed and slave.role == "drive":
             yield f"{slave} is a drive that the platform file lacks, so it stays disabled."
     if not any(drive.pivot_offset for drive in platform.drives):
-        yield "every pivot_offset is zero. Measure them before driving: see docs/hardware.md."
+        yield "every pivot_offset is zero. Measure them before driving, with hddc scan --push."
     for drive in platform.drives:
         if min(drive.left_sign, drive.right_sign) < 0:
-            yield f"{drive.name} has a wheel sign of -1, but a drive with the usual wiring needs 1."
+            yield f"{drive.name} has a wheel sign of -1, which is unusual. Run hddc scan --push."

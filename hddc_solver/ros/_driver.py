@@ -18,9 +18,10 @@ from ..errors import InputError, ParameterError
 from ..kelo._base import Base
 from ..kelo._parameters import PARAMETERS as BASE_PARAMETERS
 from ._driver_diagnostics import DriverDiagnostics
+from ._driver_sensors import BatteryInterface, ImuOutput
 from ._entities import Entities
 from ._managed import ManagedNode
-from ._parameters import START_PARAMETERS
+from ._parameters import FRAME_PARAMETERS, START_PARAMETERS
 from ._spin import run
 from ._wheels import wrong_label
 
@@ -29,6 +30,7 @@ PARAMETERS = (
     Parameter("interface", "", "The bus's port, if not the platform file's.", live=False),
     *START_PARAMETERS,
     Parameter("rate", 500.0, "Of frames and joint states.", "Hz", 50.0, 2000.0, live=False),
+    *FRAME_PARAMETERS,
     *BASE_PARAMETERS,
 )
 _UNKNOWN = (math.nan,) * 3
@@ -60,9 +62,12 @@ class DriverNode(ManagedNode):
         self._states = self.entities.publisher(JointState, "joint_states")
         self.entities.subscribe(Float64MultiArray, "wheel_commands", self._on_commands)
         self.entities.timer(self._period, self._cycle)
+        self._imu = ImuOutput(self)
         interface = self.settings["interface"] or platform.interface or ""
         self.base = Base(platform, interface, settings, self._report)
         self._diagnostics.follow(self.base, platform.name)
+        if self.base.battery:
+            BatteryInterface(self, self.base, self.base.battery)
         for note in platform.notes:
             self.get_logger().info(note)
         manner = "passive" if settings["passive"] else f"in {self._mode} mode"
@@ -128,6 +133,7 @@ class DriverNode(ManagedNode):
         state = self._state
         state.header.stamp = self.get_clock().now().to_msg()
         state.position, state.velocity, state.effort = positions, velocities, efforts
+        self._imu.publish(base.yaw_rate, state.header.stamp)  # first, for the same cycle
         self._states.publish(state)
 
 

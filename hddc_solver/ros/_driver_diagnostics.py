@@ -8,6 +8,7 @@ from std_msgs.msg import Float64
 
 from ..kelo._base import Base, Unit
 from ..kelo._drive import State
+from ..kelo._gyros import Gyro
 from ._entities import Entities
 from ._managed import ManagedNode
 
@@ -46,7 +47,7 @@ class DriverDiagnostics:
             statuses = [self._status("bus", *self._lifecycle(), {})]
         else:
             statuses = [self._status("bus", *self._verdict(base), self._measures(base))]
-            statuses += map(self._drive_status, base.units)
+            statuses += map(self._drive_status, base.units, base.gyros.gyros)
             if heard := [u.health.reading.voltage for u in base.units if not u.health.silent]:
                 self._voltage.publish(Float64(data=min(heard)))
             self._log_wait(base)
@@ -58,7 +59,7 @@ class DriverDiagnostics:
 
     def _log_wait(self, base: Base) -> None:
         awaited = [u for u in base.units if u.health.state in (State.RESETTING, State.ENABLING)]
-        self._waited = self._waited + 1 if awaited and not base.ready else 0
+        self._waited = self._waited + 1 if awaited and not (base.ready or base.stopped) else 0
         if self._waited > _GRACE:
             drives = "; ".join(f"{unit.drive.name} {unit.health.problem}" for unit in awaited)
             self._node.warn("wait", f"Waiting for the drives: {drives}.")
@@ -75,6 +76,8 @@ class DriverDiagnostics:
         if self._node.settings["passive"]:
             return OK, "Passive: the motors are disabled."
         text = f"The wheels are {base.activity}."
+        if base.stopped:
+            return ERROR, f"{text} Release the emergency stop, then deactivate and activate."
         if any(unit.health.state is State.FAILED for unit in base.units):
             return ERROR, f"{text} A drive has failed: deactivate and activate to retry."
         if self.rejected > self._rejected_before:
@@ -92,7 +95,7 @@ class DriverDiagnostics:
             "rejected wheel_commands": self.rejected,
         }
 
-    def _drive_status(self, unit: Unit) -> Any:
+    def _drive_status(self, unit: Unit, gyro: Gyro) -> Any:
         health = unit.health
         level = ERROR if health.state is State.FAILED else WARN if health.problem else OK
         text = health.state.value.capitalize() + (health.problem and f"; it {health.problem}") + "."
@@ -100,6 +103,7 @@ class DriverDiagnostics:
         if not health.silent:
             values["status"] = health.reading.describe()
             values["bus voltage (V)"] = f"{health.reading.voltage:.2f}"
+        values["gyro"] = "trusted" if gyro.trusted else "not yet calibrated"
         return self._status(f"drive {unit.drive.name}", level, text, values)
 
     def _status(self, part: str, level: Any, text: str, values: dict[str, Any]) -> Any:

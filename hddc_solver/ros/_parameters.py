@@ -16,6 +16,10 @@ START_PARAMETERS = (
 )
 """Of every managed node."""
 
+FRAME_PARAMETERS = (
+    Parameter("base_frame_id", "base_link", "The frame of the base.", live=False),
+    Parameter("tf_frame_prefix", "", "Put before each frame, with one slash between.", live=False),
+)
 NODE_PARAMETERS = (
     Parameter(
         "platform",
@@ -74,8 +78,7 @@ NODE_PARAMETERS = (
         live=False,
     ),
     Parameter("odom_frame_id", "odom", "The frame in which the pose is given.", live=False),
-    Parameter("base_frame_id", "base_link", "The frame of the base.", live=False),
-    Parameter("tf_frame_prefix", "", "Put before both frames, with one slash between.", live=False),
+    *FRAME_PARAMETERS,
     Parameter("enable_odom_tf", True, "Publish the pose on /tf."),
 )
 

@@ -26,7 +26,7 @@ class Reports:
 
     def __init__(self, node: ManagedNode, platform: Platform, controller: Controller) -> None:
         self._node, self._controller = node, controller
-        odom, base = _frame(node, "odom_frame_id"), _frame(node, "base_frame_id")
+        odom, base = frame_id(node, "odom_frame_id"), frame_id(node, "base_frame_id")
         if odom == base:
             raise ParameterError(f"odom_frame_id and base_frame_id must differ, but are {base!r}")
         self._odometry = Odometry(child_frame_id=base)
@@ -97,7 +97,7 @@ class Reports:
         return self._forces
 
 
-def _frame(node: ManagedNode, name: str) -> str:
+def frame_id(node: ManagedNode, name: str) -> str:
     """The prefixed frame, with single slashes between its parts and none at its ends."""
     frame = node.settings[name]
     if not frame.strip("/"):

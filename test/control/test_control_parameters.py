@@ -32,6 +32,7 @@ CHANGES = {  # the new value, and the other settings that it needs to matter
     "command_delay": (3.0, VELOCITY),
     "slip_threshold": (0.0, {}),
     "disabled_drives": (["rear_left"], {}),
+    "imu_bias": (1e-4, {}),
     "imu_noise": (1e-4, {}),
     "wheel_speed_noise": (1.0, {}),
     "wrench_weight": ([1, 1, 100], {"saturation": "closest"}),

@@ -51,6 +51,7 @@ def test_a_published_configuration_is_read_in_full(reference_data, load, number)
         assert drive.wheel_diameter == (found.get("diameter", 0.105),) * 2
         assert drive.track_width == found.get("wheeldistance", 0.08)
         assert drive.castor_offset == found.get("casteroffset", 0.01)
+    assert platform.board_commands == ({1: 0x20} if number == 8 else {})
     assert any("indented too far" in note for note in platform.notes) == (number == 12)
     assert load(dump_platform(platform)) == platform
 
@@ -74,6 +75,41 @@ def test_a_wheel_overrides_its_model_and_a_model_the_top_level(load):
 def test_the_drive_current_only_lowers_the_torque(load, amperes, torque):
     drive = load(with_setting(f"current_drive: {amperes}")).drives[0]
     assert drive.max_torque == pytest.approx(torque)
+
+
+@pytest.mark.parametrize(("value", "swapped"), [("1", False), ("0", True), ("false", True)])
+def test_reverse_velocity_says_which_motor_is_which(load, value, swapped):
+    platform = load(SAMPLE.replace("velocity: 1", f"velocity: {value}"))
+    assert [drive.swap_motors for drive in platform.drives] == [swapped, False]
+    assert load(dump_platform(platform)) == platform
+
+
+@pytest.mark.parametrize(
+    ("model", "limit", "more", "torque"),
+    [
+        ("KELOD105", 3, "", 3 * 0.29),
+        ("KELOD105", 1, "", 0.29),
+        ("KELOD105", 20, "", 2.9),
+        ("KELOD105", 3, "current_drive: 5", 3 * 0.29),
+        ("KELOD105", 5, "current_drive: 3", 3 * 0.29),
+        ("KD165", 0.5, "", 7.5),
+        ("KD165", 11, "", 11 * 0.68),
+    ],
+)
+def test_a_models_current_limit_lowers_the_torque(load, model, limit, more, torque):
+    wheel = f"wheel0: {{x: 0, y: 0, a: 0, model: {model}}}"
+    text = f"num_wheels: 1\n{wheel}\nwheel_models: {{{model}: {{currentlimit: {limit}}}}}\n{more}"
+    assert load(text).drives[0].max_torque == pytest.approx(torque)
+
+
+@pytest.mark.parametrize(
+    ("listed", "commands"), [("", {1: 0x20}), ("list: [p], ", {1: 0x20}), ("list: [q], ", {})]
+)
+def test_the_power_module_keeps_its_board_switched_on(load, listed, commands):
+    module = "p: {type: power_management_unit, ethercat_number: 1}"
+    platform = load(with_setting(f"modules: {{{listed}{module}}}"))
+    assert platform.board_commands == commands
+    assert any("modules.list" in note for note in platform.notes) == (not commands)
 
 
 def test_dotted_keys_stand_for_blocks(load):
@@ -108,7 +144,7 @@ def test_a_wheel_beyond_the_count_is_left_out_with_a_note(load):
         ("a: 1.25", "a: 72", r":12: .*wheel0.a is 72, .*Did you mean 1.2566\?"),
         ("a: 1.25", "", r":8: .*wheel0 has no a"),
         ("number: 2", "number: 4", r":15: .*wheel1.ethercat_number is 4"),
-        ("velocity: 1", "velocity: 0", r":13: .*left_sign and right_sign"),
+        ("velocity: 1", "velocity: 2", r":13: .*must be true or false"),
         ("reverse_velocity: 1", "va_max: 1", r":13: .*indented too far to apply"),
         ("model: wide", "model: wid", r":19: .*Did you mean wide\?"),
         ("diameter: 0.12", "diameter: 120", r":7: .*wide.diameter is 120, .*mean 0.12\?"),

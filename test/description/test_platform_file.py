@@ -30,13 +30,13 @@ def test_a_file_of_the_first_release_keeps_its_meaning(load):
         ("front", 0.233, 0.1165, (0.104, 0.106), 0.0775, 0.012, 5.8, 30.0, -2.5, 3),
         ("rear", -0.233, -0.1165, (0.105, 0.105), 0.08, 0.01, 2.9, 35.0, 0.0, 5),
         ("drive2", 0.0, 0.5, (0.107, 0.107), 0.11, 0.01, 2.9, 35.0, 0.0, None),
-        ("drive3", 0.0, -0.5, (0.165, 0.165), 0.184, 0.01, 15.0, 35.0, 0.0, None),
+        ("drive3", 0.0, -0.5, (0.165, 0.165), 0.184, 0.01, 15.0, 24.0, 0.0, None),
     ]
-    assert [astuple(drive)[10:] for drive in platform.drives] == [
+    assert [astuple(drive)[10:17] for drive in platform.drives] == [
         ("KELOD105", 0.3, -1, 1, "p", "l", "r"),
         ("KELOD105", 0.29, 1, 1, *joints("rear")),
         ("KD108", 0.29, 1, 1, *joints("drive2")),
-        ("KD165", 1.5, 1, 1, *joints("drive3")),
+        ("KD165", 0.68, 1, 1, *joints("drive3")),
     ]
 
 
@@ -121,7 +121,7 @@ def test_a_dump_keeps_every_bit_of_every_number(load):
     [
         ("{x: 17.5, y: 16}", "drives[0] is 23.7 m from the origin. Are x and y in metres?"),
         ("{x: 1, y: 1}, {x: 1, y: 1}", "drives[1] overlaps 'drive0'. Check the signs"),
-        ("{x: 0, y: 0, model: KD165, max_speed: 9}", "guesses for max_torque, torque_constant"),
+        ("{x: 0, y: 0, model: KD165, max_speed: 9}", "guesses for torque_constant"),
     ],
 )
 def test_a_doubtful_value_is_read_with_a_note(load, drives, note):

@@ -42,13 +42,24 @@ class Slave:
         self.present = True
         self.refuses_op = False
         self.highest_state = INIT
+        self.change_time = self.boot_time = 0.0  # s for a change of state; s deaf after a restart
         self.restart()
 
     def restart(self):
         """As after a loss of power: no address, no mapping, INIT."""
         self.memory = bytearray(0x2000)
         self.memory[EEPROM_CONTROL] = 0x40  # reads give eight bytes
+        self._booting, self._change = self.boot_time, None
         self.enter(INIT)
+
+    def tick(self, dt):
+        """Time passes only while it has power."""
+        self._booting -= dt * self.present
+        if self._change:
+            left, wanted = self._change
+            self._change = (left - dt, wanted) if left > dt else None
+            if left <= dt:
+                self.enter(wanted)
 
     @property
     def state(self):
@@ -83,7 +94,7 @@ class Slave:
 
     def _request(self, wanted, acknowledged):
         state = self.state & 0x0F
-        if self.state & ERROR and not acknowledged and wanted != INIT:
+        if self._booting > 0 or (self.state & ERROR and not acknowledged and wanted != INIT):
             return
         length = struct.unpack_from("<H", self.memory, SYNC_MANAGERS + 2)[0]
         if wanted > 2 * state:
@@ -92,7 +103,10 @@ class Slave:
             wanted == OP and self.refuses_op
         ):
             self.enter(state, INVALID_OUTPUTS)
+        elif self.change_time and wanted > state:
+            self._change = self.change_time, wanted  # a repeated request starts it again
         else:
+            self._change = None
             self.enter(wanted)
 
     def exchange(self, start, data):

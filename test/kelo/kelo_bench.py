@@ -54,12 +54,25 @@ class Bench:
             usable.append([self.base.is_usable(unit) for unit in self.base.units])
         return np.array(usable)
 
+    def control(self, controllers, twist):
+        """One cycle in which the first Controller drives, and only it gets the gyros."""
+        base, first = self.base, controllers[0]
+        readings = [(unit.drive, unit.health.reading) for unit in base.units]
+        angles = [reading.pivot_angle - drive.pivot_offset for drive, reading in readings]
+        if base.yaw_rate:
+            first.measure_yaw_rate(self.now, *base.yaw_rate)
+        first.command_twist(self.now, twist)
+        speeds = [reading.speeds for _, reading in readings]
+        outputs = [each.step(self.now, angles, speeds) for each in controllers]
+        self.run(PERIOD, outputs[0].wheel_commands.ravel().tolist())
+        return outputs
+
     def run_until(self, condition, commands=None):
-        for _ in range(1000):
+        for _ in range(5000):
             if condition():
                 return
             self.run(PERIOD, commands)
-        raise AssertionError(f"Not within 1000 cycles: {self.states}, {self.log}")
+        raise AssertionError(f"Not within 5000 cycles: {self.states}, {self.log}")
 
     def enable(self):
         self.base.enable(self.now)

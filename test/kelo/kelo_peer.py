@@ -13,11 +13,14 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import BatteryState, Imu, JointState
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension
+from std_srvs.srv import Trigger
 
 TOPICS = {
     "joint_states": JointState,
+    "imu": Imu,
+    "battery_state": BatteryState,
     "odom": Odometry,
     "bus_voltage": Float64,
     "/diagnostics": DiagnosticArray,
@@ -79,6 +82,21 @@ class Peer:
 
     def voltage(self):
         return (message := self._last("bus_voltage")) and message.data
+
+    def imu(self):
+        """The frame, the yaw rate and its variance."""
+        imu = self._last("imu")
+        return imu and (
+            imu.header.frame_id,
+            imu.angular_velocity.z,
+            imu.angular_velocity_covariance[8],
+        )
+
+    def battery(self, *fields):
+        return (state := self._last("battery_state")) and [getattr(state, f) for f in fields]
+
+    def trigger(self, name):
+        return self._call(Trigger, name).success
 
     def health(self, name):
         """The newest diagnostic of this name, as "LEVEL message"."""

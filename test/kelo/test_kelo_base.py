@@ -170,7 +170,7 @@ def test_a_drive_that_drops_out_is_unusable_at_once_and_returns(bench, emulator,
     rig.recover(PUSH)
     assert rig.run(0.01, PUSH).all()
     assert rig.truth["efforts"][4:6] == pytest.approx([0.3, 0.3])
-    assert ("brake" in told(rig.truth, 7)[2:]) == power  # while frames paused for the set-up
+    assert told(rig.truth, 7) == ["off", "brake", "torque"]  # the others never paused
     assert rig.log == [
         "Drive b (slave 3) sends no fresh inputs. Trying to recover it.",
         "Drive b (slave 3) has recovered.",
@@ -219,17 +219,6 @@ def test_an_error_that_stays_is_given_up(bench, emulator):
     assert not rig.run(3.1, period=0.02)[1:, 0].any()
     assert rig.states == ["failed", "healthy", "healthy", "healthy"]
     assert doing(rig.truth)[0] == "off"
-
-
-@pytest.mark.parametrize("statuses", [[(56, 2051), None], [(60, 2051), (56, 2051), None]])
-def test_releasing_the_emergency_stop_does_not_restart_the_base(bench, emulator, statuses):
-    rig = bench().enable()
-    for status in statuses:
-        for number in NUMBERS:
-            emulator.set_drive(number, status=status)
-        assert not rig.run(0.2, PUSH, period=0.01)[1:].any()
-    assert doing(rig.truth) == ["off"] * 4
-    assert rig.enable().run(0.01, PUSH).all()
 
 
 @pytest.mark.parametrize("stop_timeout", [3.0, 0.02])

@@ -6,7 +6,10 @@ import struct
 import numpy as np
 import pytest
 
+from hddc_solver import load_platform
+from hddc_solver.kelo._battery import decode_battery
 from hddc_solver.kelo._frames import INPUT_SIZE, decode, torque_outputs, velocity_outputs
+from hddc_solver.kelo._gyros import Gyros
 from hddc_solver.kelo._slaves import Slave
 
 
@@ -61,3 +64,23 @@ def test_motor_1_is_the_right_wheel_and_counts_backwards():
     layout = struct.Struct("<2H6fQ")
     assert layout.unpack(torque_outputs((1, 2), 35)) == (0x3, 0, -2, 1, 35, -35, 35, -35, 0)
     assert layout.unpack(velocity_outputs((1, 2), 5)) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
+
+
+def test_at_rest_the_gyros_biases_are_learnt_but_no_yaw_rate_is_given(freddy):
+    gyros, frames = Gyros(load_platform("freddy")), list(zip(*freddy.values(), strict=True))
+    assert not any(gyros.update((each[0].time - frames[0][0].time) * 1e-9, each) for each in frames)
+    for gyro, readings in zip(gyros.gyros, freddy.values(), strict=True):
+        assert np.std([each.gyro for each in readings]) == pytest.approx(0.037, abs=0.006)
+        assert 0 < np.abs(gyro.bias).max() < 0.008
+
+
+def test_any_inputs_decode_to_their_own_bytes_and_a_known_condition():
+    random = np.random.default_rng(0)
+    for _ in range(2000):
+        inputs, swapped = random.bytes(INPUT_SIZE), bool(random.integers(2))
+        reading, floats = decode(inputs, swapped), np.frombuffer(inputs, "<f4")
+        left, right = (6, 18) if swapped else (18, 6)
+        np.testing.assert_equal(reading.speeds, (floats[left], -floats[right]))
+        np.testing.assert_equal((reading.pivot_angle, *reading.gyro), floats[[29, 37, 38, 39]])
+        assert reading.condition in ("safety stop", "error")
+        assert not decode_battery(random.bytes(68)).charge > 1

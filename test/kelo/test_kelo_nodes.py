@@ -221,3 +221,36 @@ def test_the_launch_file_starts_nothing_when_given_two_modes(start, launch):
     assert launch("mode:=effort", sections=ONLY_THE_NODE).wait(PATIENCE) != 0
     assert "mode is effort in the launch argument, but velocity in" in start.log
     assert "process started" not in start.log
+
+
+def test_the_launch_file_gives_the_node_the_gyros_unless_the_file_decides(launch, peer):
+    launch()
+    assert peer.parameter("hddc_solver", "enable_imu")
+    assert peer.parameter("hddc_solver", "imu_bias") == 0.001
+
+
+def test_imu_is_silent_until_a_castor_has_swung_and_then_gives_the_yaw_rate(emulator, start, peer):
+    start.driver(passive=True, tf_frame_prefix="cart")
+    wait(lambda: emulator.truth()["time"] > 2.0 and peer.joints())
+    assert peer.imu() is None
+    emulator.set(hand=np.array([0.0, 0.2, 0.0]))
+    wait(peer.imu)
+    emulator.set(hand=np.array([0.0, 0.2, -0.5]))
+    frame, _, variance = wait(lambda: -0.55 < peer.imu()[1] < -0.45 and peer.imu())
+    assert frame == "cart/base_link"
+    assert 1e-4 < variance < 1.0
+
+
+@pytest.mark.parametrize("passive", [False, True])
+def test_the_battery_is_read_and_its_charger_switched(emulator, start, peer, passive):
+    start.driver(passive=passive)
+    state = wait(lambda: peer.battery("voltage", "current", "percentage", "power_supply_health"))
+    assert state == pytest.approx([26.5, -2.5, 0.8, 1])
+    assert peer.trigger("charger_start") != passive
+    sent = bytes(12) if passive else b"\x20\x02" + bytes(8) + b"\x0c\x00"
+    wait(lambda: emulator.truth()["outputs"][0] == sent)
+    wait(lambda: peer.battery("power_supply_status") == [2 if passive else 1])
+    peer.trigger("charger_stop")
+    wait(lambda: emulator.truth()["outputs"][0] == bytes(12))
+    emulator.set(battery={"errors": 0x21, "current": 0, "voltage": 21, "percent": 3})
+    wait(lambda: "The battery reports: low battery, overcurrent." in start.log)

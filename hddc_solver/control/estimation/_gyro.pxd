@@ -4,7 +4,7 @@ from ...kinematics._arrays cimport export
 from ._standstill cimport Standstill
 from ._twist cimport TwistEstimator, fuse_yaw_rate
 
-cdef double BIAS_PRIOR, BIAS_WALK, BIAS_GATE, WHEEL_DRIFT, BIAS_HORIZON
+cdef double BIAS_WALK, BIAS_GATE, WHEEL_DRIFT, BIAS_HORIZON
 
 
 @cython.final
@@ -14,7 +14,7 @@ cdef class GyroFusion:
     cdef double[3] twist, path_twist
     cdef double[9] covariance
     cdef readonly double rate
-    cdef double wheel_share, _reading, _variance, _bias, _bias_variance, _time, _timeout
+    cdef double wheel_share, _reading, _variance, _bias, _bias_variance, _prior, _time, _timeout
     cdef bint _new
 
     cpdef void update(self, double t, double dt, double period) noexcept

@@ -13,7 +13,6 @@ if not cython.compiled:
     from ...kinematics._arrays import export
     from ._twist import fuse_yaw_rate
 
-BIAS_PRIOR = 0.02  # rad/s. The bias of an uncalibrated MEMS gyro, as a standard deviation.
 BIAS_WALK = 3e-5  # rad/s per √s. How fast it wanders as the gyro warms up.
 BIAS_GATE = 25.0  # variances. A larger innovation is a turn that the wheels miss, not a bias.
 WHEEL_DRIFT = 0.03  # rad per √m. The heading error of the wheels on an uncalibrated base.
@@ -39,11 +38,12 @@ class GyroFusion:
         self.path_twist = [0.0] * 3
         self.covariance = [0.0] * 9
         self.rate = self._reading = self._variance = self._bias = 0.0
-        self.wheel_share, self._bias_variance = 1.0, BIAS_PRIOR**2
+        self.wheel_share, self._bias_variance = 1.0, inf
         self._time, self._new = -inf, False
 
     def configure(self, settings: Settings) -> None:
         self._timeout: float = settings.values["joint_state_timeout"]
+        self._prior: float = settings.values["imu_bias"] ** 2
 
     def measure(self, t: float, rate: float, variance: float) -> None:
         """Take a reading in rad/s. It counts in every cycle until it is too old."""
@@ -54,7 +54,7 @@ class GyroFusion:
             self.twist[k] = self.path_twist[k] = self._estimate.twist[k]
         for j in range(9):
             self.covariance[j] = self._estimate.covariance[j]
-        self._bias_variance = min(self._bias_variance + BIAS_WALK**2 * dt, BIAS_PRIOR**2)
+        self._bias_variance = min(self._bias_variance + BIAS_WALK**2 * dt, self._prior)
         self.rate, self.wheel_share = 0.0, 1.0
         if not abs(t - self._time) <= self._timeout:
             self._variance = 0.0
@@ -85,7 +85,7 @@ class GyroFusion:
     def _learn_bias(self) -> None:
         innovation = self.rate - self.twist[2]
         noise = self._variance + self.covariance[8]
-        if innovation * innovation < BIAS_GATE * (BIAS_PRIOR**2 + noise):
+        if innovation * innovation < BIAS_GATE * (self._prior + noise):
             gain = self._bias_variance / (self._bias_variance + noise)
             self._bias += gain * innovation
             self._bias_variance *= 1.0 - gain

@@ -9,9 +9,11 @@ from launch_ros.actions import LifecycleNode, Node, SetParameter
 from launch_ros.parameter_descriptions import Parameter, ParameterValue
 
 from ...errors import ParameterError
-from ._agreement import agreed
+from ._agreement import agreed, mentions
 from ._arguments import Arguments, is_on
 from ._ending import required
+
+_DRIVERS_BIAS = 0.001  # rad/s that may be left once the driver has taken the bias off its gyros
 
 
 def solver(given: Arguments) -> list[Any]:
@@ -31,6 +33,9 @@ def robot(given: Arguments) -> list[Any]:
     file, values = given["params_file"], {"mode": "effort"}
     for name in ("platform", "interface", "mode", "passive"):
         values |= agreed(name, given[name], file)
+    defaults: dict[str, Any] = {"exit_on_failure": True}
+    if not mentions("enable_imu", file):  # or else the owner has decided, maybe for another IMU
+        defaults |= {"enable_imu": True, "imu_bias": _DRIVERS_BIAS}
     texts = {name: ParameterValue(value, value_type=str) for name, value in values.items()}
     driver, node = (
         LifecycleNode(
@@ -38,7 +43,7 @@ def robot(given: Arguments) -> list[Any]:
             executable=executable,
             name=name,
             namespace=given["namespace"],
-            parameters=[Parameter("exit_on_failure", True), file, texts],
+            parameters=[*(Parameter(*each) for each in defaults.items()), file, texts],
             output="screen",
         )
         for executable, name in (("hddc_driver", "hddc_driver"), ("hddc_node", "hddc_solver"))
