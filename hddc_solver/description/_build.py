@@ -55,6 +55,7 @@ def build(settings: Entry, default_name: str, notes: Sequence[str] = ()) -> Plat
         *_doubtful_positions(drives, completed),
     )
     values = {"name": default_name, **_values(top), "drives": drives, "notes": notes}
+    settings.holding(top).use()
     return located(settings.holding(top), lambda: Platform(**values))
 
 
@@ -71,7 +72,7 @@ def located(entry: Entry, make: Callable[[], T]) -> T:
 
 def _is_template(key: str, entry: Entry) -> bool:
     """Whether this is an extra key that is only there to hold anchors."""
-    return key not in PLATFORM_KEYS and any(inner.aliased for inner in entry.walk())
+    return key not in PLATFORM_KEYS and any((e.original or e).aliased for e in entry.walk())
 
 
 def _refuse_unknown(block: dict[str, Entry], known: Collection[str]) -> None:

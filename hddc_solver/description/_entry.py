@@ -20,6 +20,12 @@ class Entry:
     path: KeyPath
     aliased: bool = False
     """Whether an alias elsewhere refers to it."""
+    original: Entry | None = None
+    """The entry below an anchor of which this is a copy."""
+    source: Entry | None = None
+    """The entry from which a reader derived this one."""
+    used: bool = False
+    """Whether a reader took the value. Whatever none took is named in a note."""
 
     def remark(self, text: str) -> str:
         """``text`` after the file, line and key."""
@@ -30,7 +36,20 @@ class Entry:
 
     def holding(self, value: str | list[Entry] | dict[str, Entry]) -> Entry:
         """Another value at the same place."""
-        return Entry(value, self.file, self.line, self.path)
+        return Entry(value, self.file, self.line, self.path, source=self)
+
+    def use(self) -> None:
+        """Record that this value, and all below it, had its effect."""
+        for inner in self.walk():
+            entry: Entry | None = inner
+            while entry is not None:
+                entry.used, entry = True, entry.source
+
+    def children(self) -> list[Entry]:
+        """The entries directly below this one."""
+        if isinstance(self.value, dict):
+            return list(self.value.values())
+        return self.value if isinstance(self.value, list) else []
 
     def block(self) -> dict[str, Entry]:
         """The keys of a block. Nothing counts as an empty block."""
@@ -51,9 +70,8 @@ class Entry:
     def walk(self) -> Iterator[Entry]:
         """This entry and all below it."""
         yield self
-        if isinstance(self.value, dict | list):
-            for child in self.value.values() if isinstance(self.value, dict) else self.value:
-                yield from child.walk()
+        for child in self.children():
+            yield from child.walk()
 
     def nearest(self, path: KeyPath) -> Entry:
         """The entry at ``path`` below this one, or the last that exists on the way."""

@@ -1,57 +1,45 @@
 """Translate a kelo_tulip configuration into the entries of a platform file.
 
 Its forks add keys of their own, so an unknown key is noted and passed over, unless it is so
-near a known one that it must be a slip.
+near a known one that it must be a typo.
 """
-
-import difflib
-import re
-from collections.abc import Collection
 
 from ._build import located
 from ._entry import Entry
+from ._kelo_tulip_keys import (
+    EVERY_WHEEL_KEYS,
+    LIMIT_KEYS,
+    MODEL_FLAGS,
+    MODEL_KEYS,
+    OWN_KEYS,
+    SETTINGS,
+    WHEEL_KEYS,
+    Block,
+    is_wheel,
+    refuse_typos,
+)
 from ._platform import DRIVE_NUMBERS, MAX_DRIVES, MODELS
 from ._values import Quantity, check_flag, check_text, dotted, shown, suggestion
 
-Block = dict[str, Entry]
-
-_LIMITS = {
-    "vlin_max": "max_linear_velocity",
-    "va_max": "max_angular_velocity",
-    "vlin_acc_max": "max_linear_acceleration",
-    "va_acc_max": "max_angular_acceleration",
-    "vlin_dec_max": "max_linear_deceleration",
-    "va_dec_max": "max_angular_deceleration",
-    "platform_max_lin_vel": "max_linear_velocity",
-    "platform_max_ang_vel": "max_angular_velocity",
-}
-_WHEEL = {
-    "identifier": "name",
-    "x": "x",
-    "y": "y",
-    "a": "pivot_offset",
-    "ethercat_number": "ethercat_number",
-    "diameter": "wheel_diameter",
-    "wheel_distance": "track_width",
-}
-_MODEL = {
-    "diameter": "wheel_diameter",
-    "wheeldistance": "track_width",
-    "casteroffset": "castor_offset",
-}
-_EVERY_WHEEL = {"wheel_diameter": "wheel_diameter", "wheel_distance": "track_width"}
-_MODEL_FLAGS = ("active", "can_pivot", "canPivot")
-_OWN = ("num_wheels", "num_masters", "wheels", "wheel_models", "current_drive", *_LIMITS)
 _CURRENT = Quantity(0.01, 1000.0, "amperes")
 _LIMITED_BY_SHARE = ("KD108", "KD165")  # their firmware takes a share of full torque, not amperes
 _POWER_MODULE = "power_management_unit"
 _POWER_ON = "0x20"  # what that module sends in every cycle; it powers Eddie's arms
 _COUNT = Quantity(1, MAX_DRIVES, whole=True)
+_BUS_NUMBER = Quantity(0, DRIVE_NUMBERS["ethercat_number"].high, whole=True)  # 0 in simulations
+_THEIR_DEFAULTS = {"vlin_acc_max": "0.5 m/s^2", "va_acc_max": "0.8 rad/s^2"}
 
 
-def is_kelo_tulip_key(key: str) -> bool:
-    """Whether ``key`` marks a block as kelo_tulip's."""
-    return key in _OWN or _is_wheel(key)
+def default_accelerations(settings: Entry) -> list[str]:
+    """A note, if the file leaves an acceleration to kelo_tulip's default, which is not ours."""
+    missing = {key: value for key, value in _THEIR_DEFAULTS.items() if key not in settings.block()}
+    if not missing:
+        return []
+    return [
+        f"{settings.file}: has no {' or '.join(missing)}. kelo_tulip then uses "
+        f"{' and '.join(missing.values())}, but here the controller's defaults apply. "
+        "Add the values to accelerate as under kelo_tulip."
+    ]
 
 
 def translate(settings: Entry) -> tuple[Entry, list[str]]:
@@ -59,12 +47,12 @@ def translate(settings: Entry) -> tuple[Entry, list[str]]:
     reader = _Reader(settings)
     block = {
         "drives": settings.holding([reader.drive(*wheel) for wheel in reader.wheels().items()]),
-        "limits": settings.holding(_renamed(reader.top, _LIMITS)),
+        "limits": settings.holding(_renamed(reader.top, LIMIT_KEYS)),
         "board_commands": settings.holding(reader.board_commands()),
         **reader.interface(),
     }
-    if reader.unused:
-        reader.notes.append(f"{settings.file}: not used: {', '.join(sorted(reader.unused))}.")
+    if foreign := reader.foreign_settings():
+        reader.notes.append(f"{settings.file}: not used: {', '.join(foreign)}.")
     return settings.holding(block), list(dict.fromkeys(reader.notes))
 
 
@@ -74,8 +62,14 @@ class _Reader:
         self.top = settings.block()
         self.models = _inner(self.top, "wheel_models")
         self.notes: list[str] = []
-        self.unused: set[str] = set()
-        self._pass_over(self.top, (*_OWN, *_EVERY_WHEEL, "device", "master0", "modules"))
+        refuse_typos(self.top, (*OWN_KEYS, *EVERY_WHEEL_KEYS, "device", "master0", "modules"))
+
+    def foreign_settings(self) -> list[str]:
+        """The driver's settings that say nothing about a platform, such as the joystick's."""
+        foreign = {k: e for k, e in self.top.items() if k not in SETTINGS and not e.children()}
+        for entry in foreign.values():
+            entry.use()  # the note on them all names it
+        return sorted(dotted((key,)) for key in foreign)
 
     def interface(self) -> Block:
         masters = self.top.get("num_masters")
@@ -87,20 +81,24 @@ class _Reader:
         """For the power modules. The driver needs no entry for the drives or a battery."""
         modules, commands = _inner(self.top, "modules"), {}
         listed = modules["list"].plain() if "list" in modules else modules
+        for item in modules["list"].walk() if "list" in modules else ():
+            if isinstance(item.value, str) and item.value in modules:
+                item.use()
         for name, entry in modules.items():
             block = entry.block() if name != "list" else {}
             if "type" not in block or block["type"].plain() != _POWER_MODULE:
-                self.unused.update(dotted(("modules", name, key)) for key in block if key != "type")
-            elif name not in (listed or ()):
+                continue
+            if name not in (listed or ()):
                 self.notes.append(entry.remark("is not in modules.list, so it gets no command."))
             elif "ethercat_number" not in block:
                 raise entry.error(
                     "has no ethercat_number. Give the power board's place on the bus."
                 )
             else:
-                self._pass_over(block, ("type", "ethercat_number"))
-                number = _number(block["ethercat_number"], DRIVE_NUMBERS["ethercat_number"])
-                commands[str(number)] = block["ethercat_number"].holding(_POWER_ON)
+                refuse_typos(block, ("type", "ethercat_number"))
+                block["type"].use()
+                if number := self._bus_number(block["ethercat_number"]):
+                    commands[str(number)] = block["ethercat_number"].holding(_POWER_ON)
         return commands
 
     def wheels(self) -> Block:
@@ -120,19 +118,32 @@ class _Reader:
 
     def drive(self, name: str, wheel: Entry) -> Entry:
         block = wheel.block()
-        self._pass_over(block, (*_WHEEL, "model", "reverse_velocity"))
+        refuse_typos(block, (*WHEEL_KEYS, "model", "reverse_velocity"))
         for key in ("x", "y", "a"):
             if key not in block:
                 raise wheel.error(f"has no {key}. Each wheel needs x, y and a, the pivot offset.")
         model = block.get("model")
-        drive = self._model(model) if model else _renamed(self.top, _EVERY_WHEEL)
+        drive = self._model(model) if model else _renamed(self.top, EVERY_WHEEL_KEYS)
         if current := self.top.get("current_drive"):
             _lower_torque(
                 drive, current, _number(current, _CURRENT) * _ratings(drive)["torque_constant"]
             )
         if usual := block.get("reverse_velocity"):
             drive["swap_motors"] = usual.holding(str(not _flag(usual)))
-        return wheel.holding({"name": wheel.holding(name), **drive, **_renamed(block, _WHEEL)})
+        drive |= _renamed(block, WHEEL_KEYS)
+        if (
+            (number := drive.get("ethercat_number"))
+            and number.value
+            and not self._bus_number(number)
+        ):
+            del drive["ethercat_number"]
+        return wheel.holding({"name": wheel.holding(name), **drive})
+
+    def _bus_number(self, entry: Entry) -> int:
+        if not (number := int(_number(entry, _BUS_NUMBER))):
+            note = "is 0, as in a simulation, so it is left out. A real bus counts from 1."
+            self.notes.append(entry.remark(note))
+        return number
 
     def _wheel_blocks(self) -> Block:
         """Every wheelN. The vendor's KD108 example has them indented under a wheel model."""
@@ -140,17 +151,18 @@ class _Reader:
         misplaced = [self.models, *models]
         found: Block = {}
         for block in (self.top, _inner(self.top, "wheels"), *misplaced):
-            for name in filter(_is_wheel, block):
+            for name in filter(is_wheel, block):
                 if name in found:
                     raise block[name].error(f"is also on line {found[name].line}. Keep one.")
                 found[name] = block[name]
-        if any(_is_wheel(key) for block in misplaced for key in block):
+        if any(is_wheel(key) for block in misplaced for key in block):
             note = "holds wheel blocks that are indented too far. They are read as drives."
             self.notes.append(self.top["wheel_models"].remark(note))
         return found
 
     def _model(self, entry: Entry) -> Block:
         name = located(entry, lambda: check_text((), entry.plain()))
+        entry.use()
         drive = {"model": entry} if name.upper() in MODELS else {}
         if not drive and name not in self.models:
             known = [key for key in self.models if key != "list" and key.isprintable()]
@@ -159,8 +171,8 @@ class _Reader:
         if not drive:
             self.notes.append(self.models[name].remark("is given the ratings of a KELOD105."))
         model = _inner(self.models, name)
-        self._pass_over(model, (*_MODEL, *_MODEL_FLAGS, "velocitylimit", "currentlimit"))
-        for key in _MODEL_FLAGS:
+        refuse_typos(model, (*MODEL_KEYS, *MODEL_FLAGS, "velocitylimit", "currentlimit"))
+        for key in MODEL_FLAGS:
             if key in model and not _flag(model[key]):
                 raise model[key].error("is off. List only driven wheels that pivot freely.")
         if limit := model.get("velocitylimit"):
@@ -172,22 +184,7 @@ class _Reader:
             _lower_torque(
                 drive, limit, value * ratings["max_torque" if is_share else "torque_constant"]
             )
-        return drive | _renamed(model, _MODEL)
-
-    def _pass_over(self, block: Block, known: Collection[str]) -> None:
-        for key, entry in block.items():
-            if key in known or _is_wheel(key):
-                continue
-            alike = [word for word in known if abs(len(word) - len(key)) <= 2]
-            if meant := difflib.get_close_matches(key.lower(), alike, n=1, cutoff=0.8):
-                raise entry.error(f"is not a known key. Did you mean {meant[0]}?")
-            if key in _LIMITS or key == "current_drive":
-                raise entry.error("is indented too far to apply. Put it level with num_wheels.")
-            self.unused.add(dotted((key,)))
-
-
-def _is_wheel(key: str) -> bool:
-    return re.fullmatch(r"wheel\d+", key) is not None
+        return drive | _renamed(model, MODEL_KEYS)
 
 
 def _inner(block: Block, key: str) -> Block:
@@ -199,6 +196,8 @@ def _renamed(block: Block, names: dict[str, str]) -> Block:
     for theirs, ours in names.items():
         if theirs in block and renamed.setdefault(ours, block[theirs]).value != block[theirs].value:
             raise block[theirs].error(f"contradicts line {renamed[ours].line}. Keep one.")
+        if theirs in block and renamed[ours] is not block[theirs]:
+            block[theirs].use()  # it agrees with its synonym
     return renamed
 
 
@@ -207,10 +206,12 @@ def _ratings(drive: Block) -> dict[str, float]:
 
 
 def _number(entry: Entry, quantity: Quantity) -> float:
+    entry.use()
     return located(entry, lambda: quantity.check((), entry.plain()))
 
 
 def _flag(entry: Entry) -> bool:
+    entry.use()
     return located(entry, lambda: check_flag((), entry.plain()))
 
 

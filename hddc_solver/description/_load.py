@@ -1,22 +1,27 @@
 """Find a platform by name or path, and tell which form its file has."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import PlatformError
+from ._airo_tulip import is_airo_tulip, translate_airo_tulip
 from ._build import PLATFORM_KEYS, build
 from ._entry import Entry
-from ._kelo_tulip import is_kelo_tulip_key, translate
+from ._kelo_tulip import default_accelerations, translate
+from ._kelo_tulip_keys import is_kelo_tulip_key
 from ._parse import parse
 from ._platform import Platform
 from ._sections import gather
-from ._text import read_text
+from ._text import is_xml, read_text
+from ._unused import unused_keys
 from ._values import UNREADABLE, dotted, shown, suggestion
 
 
 def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
-    """The platform given by a preset's name, a platform file or a kelo_tulip configuration.
+    """The platform given by a preset's name or by a file.
 
+    The content tells a platform file, a kelo_tulip or airo-tulip configuration and a URDF apart.
     A Platform is returned as it is. Raises :class:`PlatformError`, with the file, line and key.
     """
     if isinstance(source, Platform):
@@ -37,7 +42,13 @@ def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
         raise PlatformError(f"{label}: no such file, and no preset. {advice}") from None
     except OSError as error:
         raise PlatformError(f"{label}: cannot be read: {error.strerror}.") from None
-    return _interpret(parse(text, label), _default_name(path))
+    if is_xml(text):
+        from ._urdf_platform import read_urdf  # only this form needs NumPy
+
+        return read_urdf(text, label, _default_name(path))
+    root = parse(text, label)
+    platform = _interpret(root, _default_name(path))
+    return replace(platform, notes=(*platform.notes, *unused_keys(root)))
 
 
 def preset_names() -> tuple[str, ...]:
@@ -72,6 +83,9 @@ def _interpret(root: Entry, default_name: str) -> Platform:
     theirs = gather(root, is_kelo_tulip_key)
     if any(key in theirs.block() for key in ("num_wheels", "wheel0")):
         translated, notes = translate(theirs)
+        return build(translated, default_name, [*notes, *default_accelerations(theirs)])
+    if is_airo_tulip(theirs):
+        translated, notes = translate_airo_tulip(theirs)
         return build(translated, default_name, notes)
     for entry in root.walk():
         if entry.path[-1:] in (("drives",), ("num_wheels",)):

@@ -94,7 +94,7 @@ class _Parser:
                 f"{self.file}:{place.line}: aliases expand past the limit of 1 MiB."
             )
         self._spend(place, len(copies), len(place.path) + _height(target))
-        place.value = target.value
+        place.value = _copy(target).value
         return place
 
     def _spend(self, place: Entry, values: int, depth: int) -> None:
@@ -125,6 +125,16 @@ class _Parser:
             block[name] = entry
         self.events.get_event()
         return _merged(block)
+
+
+def _copy(entry: Entry) -> Entry:
+    """Each alias gets entries of its own, since one may be used and another passed over."""
+    value = entry.value
+    if isinstance(value, dict):
+        value = {key: _copy(child) for key, child in value.items()}
+    elif isinstance(value, list):
+        value = [_copy(child) for child in value]
+    return Entry(value, entry.file, entry.line, entry.path, original=entry.original or entry)
 
 
 def _scalar(place: Entry, event: yaml.ScalarEvent) -> str | None:
@@ -161,7 +171,4 @@ def _length(entry: Entry) -> int:
 
 
 def _height(entry: Entry) -> int:
-    if not isinstance(entry.value, dict | list):
-        return 0
-    children = entry.value.values() if isinstance(entry.value, dict) else entry.value
-    return 1 + max(map(_height, children), default=-1)
+    return 1 + max(map(_height, entry.children()), default=-1)

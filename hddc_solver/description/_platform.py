@@ -26,14 +26,16 @@ MODELS = {
 }
 
 _MILLI = (1e-3,)
+_MILLI_OR_CENTI = (1e-3, 1e-2)
+_INCH = 0.0254  # m. Wheels are sold by the inch.
 _DEGREES = (math.pi / 180,)
-_DIAMETER = Quantity(0.005, 2.0, "metres", _MILLI)
+_DIAMETER = Quantity(0.005, 2.0, "metres", (*_MILLI_OR_CENTI, _INCH), typical=0.12)
 _SIGN = Quantity(-1, 1, whole=True)
 DRIVE_NUMBERS = {
-    "x": Quantity(-20.0, 20.0, "metres", _MILLI),
-    "y": Quantity(-20.0, 20.0, "metres", _MILLI),
-    "track_width": Quantity(0.005, 3.0, "metres", _MILLI),
-    "castor_offset": Quantity(0.0001, 0.5, "metres", _MILLI),
+    "x": Quantity(-20.0, 20.0, "metres", _MILLI_OR_CENTI, typical=0.25),
+    "y": Quantity(-20.0, 20.0, "metres", _MILLI_OR_CENTI, typical=0.25),
+    "track_width": Quantity(0.005, 3.0, "metres", _MILLI_OR_CENTI, typical=0.1),
+    "castor_offset": Quantity(0.0001, 0.5, "metres", _MILLI_OR_CENTI, typical=0.015),
     "max_torque": Quantity(1e-6, 1e12, "N m"),
     "max_speed": Quantity(1e-6, 1e12, "rad/s"),
     "pivot_offset": Quantity(-9.5, 9.5, "radians", _DEGREES),  # one and a half turns
@@ -45,11 +47,11 @@ _PLATFORM_NUMBERS = {
     "yaw_inertia": Quantity(1e-6, 1e7, "kg m^2"),
 }
 LIMITS = {
-    "max_linear_velocity": Quantity(0.001, 20.0, "m/s", _MILLI),
+    "max_linear_velocity": Quantity(0.001, 20.0, "m/s", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_velocity": Quantity(0.001, 20.0, "rad/s", _DEGREES),
-    "max_linear_acceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI),
+    "max_linear_acceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_acceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
-    "max_linear_deceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI),
+    "max_linear_deceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_deceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ._entry import Entry
 from ._parse import MAX_DEPTH
 
-_WRAPPER = "ros__parameters"
+WRAPPER = "ros__parameters"
 
 
 def gather(root: Entry, is_ours: Callable[[str], bool]) -> Entry:
@@ -20,13 +20,13 @@ def gather(root: Entry, is_ours: Callable[[str], bool]) -> Entry:
 
 
 def _wraps(key: str, entry: Entry) -> bool:
-    return key == _WRAPPER or any(_sections(entry, key))
+    return key == WRAPPER or any(_sections(entry, key))
 
 
 def _sections(entry: Entry, name: str) -> Iterator[tuple[str, Entry]]:
     if isinstance(entry.value, dict):
         for key, child in entry.value.items():
-            yield from [(name, child)] if key == _WRAPPER else _sections(child, key)
+            yield from [(name, child)] if key == WRAPPER else _sections(child, key)
 
 
 def _undotted(section: Entry) -> dict[str, Entry]:
@@ -49,4 +49,5 @@ def _combined(first: Entry, second: Entry) -> Entry:
         return first.holding(_union(first.value, second.value))
     if first.plain() != second.plain():
         raise second.error(f"has another value on line {first.line}. Keep one of the two.")
+    second.use()  # it says the same, so the first answers for both
     return first

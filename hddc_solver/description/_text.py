@@ -1,6 +1,7 @@
 """From a file as people save it to clean text."""
 
 import codecs
+import contextlib
 import re
 
 from ..errors import PlatformError
@@ -18,6 +19,8 @@ _BLANKS = re.compile("[\t\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 _CONTROLS = re.compile("[\x01-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _MARKDOWN_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_XML_START = re.compile(r"\s*<(?:[?!]|(?:robot|sdf|mujoco|launch|xacro:\w+)(?:\s|/?>(?!:)))")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^#\s]", re.MULTILINE)
 
 
@@ -30,14 +33,29 @@ def read_text(path: str, label: str) -> str:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise PlatformError(f"{label}: is over the limit of 1 MiB. Is it the right file?")
-    text = _INVISIBLE.sub("", data.decode(_encoding(data), errors="replace")).rstrip("\x1a\0")
+    text = _INVISIBLE.sub("", _decoded(data)).rstrip("\x1a\0")
     if "\0" in text:
-        raise PlatformError(f"{label}: is not text. A platform is a YAML file.")
+        raise PlatformError(f"{label}: is not text. A platform is a YAML file or a URDF.")
     text = _MARKDOWN_FENCE.sub("", re.sub(r"\r\r\n|\r\n?", "\n", text))
-    if tab := _TAB_INDENT.search(text):
+    if not is_xml(text) and (tab := _TAB_INDENT.search(text)):
         line = text.count("\n", 0, tab.start()) + 1
         raise PlatformError(f"{label}:{line}: a tab indents this line. Indent with spaces.")
     return _CONTROLS.sub(UNREADABLE, _BLANKS.sub(" ", text))
+
+
+def is_xml(text: str) -> bool:
+    """Whether ``text`` starts as XML does. A YAML key such as ``<<`` or ``<robot>:`` does not."""
+    return _XML_START.match(text) is not None
+
+
+def _decoded(data: bytes) -> str:
+    """Editors keep an XML declaration when they save as UTF-8, so it counts only if that fails."""
+    text = data.decode(_encoding(data), errors="replace")
+    if UNREADABLE in text and (declared := _XML_ENCODING.match(data)):
+        with contextlib.suppress(LookupError, ValueError):  # the text then stays visibly garbled
+            if is_xml(other := data.decode(declared[1].decode())):
+                return other
+    return text
 
 
 def _encoding(data: bytes) -> str:

@@ -30,13 +30,17 @@ class FieldError(PlatformError):
 
 @dataclass(frozen=True)
 class Quantity:
-    """The believable range of a number, and the factors that mend a wrong unit."""
+    """The believable range of a number, and the factors that mend a wrong unit.
+
+    Of several factors, the one that brings the number nearest to ``typical`` is suggested.
+    """
 
     low: float
     high: float
     unit: str = ""
     mistakes: tuple[float, ...] = ()
     whole: bool = False
+    typical: float = 1.0
 
     def check(self, path: KeyPath, value: Any) -> float:
         """Return ``value`` as a number in range. Text that spells one serves."""
@@ -56,10 +60,11 @@ class Quantity:
 
     def _range_advice(self, number: float) -> str:
         advice = f"must be from {self.low:g} to {self.high:g} {self.unit}".rstrip() + "."
-        for factor in self.mistakes:
-            if self.low <= number * factor <= self.high:
-                return f"{advice} Did you mean {number * factor:.5g}?"
-        return advice
+        mended = [number * f for f in self.mistakes if self.low <= number * f <= self.high]
+        if not mended:
+            return advice
+        meant = min(mended, key=lambda value: abs(math.log(abs(value) / self.typical)))
+        return f"{advice} Did you mean {meant:.5g}?"
 
 
 def check_text(path: KeyPath, value: Any) -> str:

@@ -153,3 +153,39 @@ def test_a_wheel_beyond_the_count_is_left_out_with_a_note(load):
 )
 def test_a_mistake_is_named_by_the_files_own_key(refusal, old, new, message):
     assert re.search(message, refusal(SAMPLE.replace(old, new)))
+
+
+def test_missing_accelerations_get_a_note_with_kelo_tulips_defaults(load):
+    assert "kelo_tulip then uses 0.5 m/s^2 and 0.8 rad/s^2," in " ".join(load(SAMPLE).notes)
+    assert "then uses 0.8 rad/s^2," in " ".join(load(with_setting("vlin_acc_max: 1")).notes)
+    both = load(with_setting("vlin_acc_max: 1\n    va_acc_max: 1"))
+    assert "then uses" not in " ".join(both.notes)
+
+
+def test_a_simulations_bus_number_zero_is_left_out_with_a_note(load):
+    platform = load(re.sub(r"number: \d", "number: 0", SAMPLE))
+    assert [drive.ethercat_number for drive in platform.drives] == [None, None]
+    assert re.search(r":9: .*wheel0.ethercat_number is 0, as in a simulation", platform.notes[0])
+
+
+AIRO = """\
+ethercat_device: eno1
+wheels:
+  - { ethercat_number: 3, x: 0.2, y: 0.1, a: 1.57 }
+  - { ethercat_number: 5, x: 0.2, y: -0.1, a: -1.5 }
+watchdog_timeout: 0.3
+"""
+
+
+def test_an_airo_tulip_file_is_read(load):
+    platform = load(AIRO)
+    assert platform.interface == "eno1"
+    assert [(d.ethercat_number, d.x, d.y, d.pivot_offset) for d in platform.drives] == [
+        (3, 0.2, 0.1, 1.57),
+        (5, 0.2, -0.1, -1.5),
+    ]
+    assert "robot.yaml: not used: watchdog_timeout." in platform.notes
+
+
+def test_a_mistake_in_an_airo_tulip_file_is_named_by_its_own_key(refusal):
+    assert refusal(AIRO.replace("-1.5", "90")).startswith("robot.yaml:4: wheels[1].a is 90")

@@ -169,4 +169,4 @@ def test_the_examples_of_the_manual_load(load):
     examples = re.findall(
         r"```yaml\n(.*?)```", (ROOT / "docs/platform.md").read_text("utf-8"), re.S
     )
-    assert [len(load(example).drives) for example in examples] == [4, 2]
+    assert [len(load(example).drives) for example in examples] == [4, 2, 2]
