@@ -25,7 +25,8 @@ class NonlinearSolution:
         residual: ‖r(x)‖ in the weight's norm.
         jacobian: that of W^½ r at x, (m, n).
         iterations: the number of steps.
-        converged: whether x is a stationary point. It may be a local minimum only.
+        converged: whether x is a stationary point. It may be a local minimum only. Where the
+            whole Jacobian vanishes, as on a plateau, only a residual of zero counts.
         message: why the run ended.
     """
 
@@ -72,6 +73,8 @@ def solve_nonlinear(
         slope = left.times(model.slope(descent.x))
         if not descent.linearise(slope):
             converged, message = False, "the Jacobian is not finite"
+        elif descent.rank == 0 and descent.norm > 0:
+            converged, message = False, "the Jacobian vanishes at x. Try another start."
         elif descent.settled(tolerance):
             converged, message = True, "converged"
         elif iterations == limit:

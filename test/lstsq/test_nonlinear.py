@@ -200,3 +200,26 @@ def test_an_iterated_estimate_balances_prior_and_measurements():
 def test_bad_input_is_refused_by_name(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("residual", "start"),
+    [
+        (lambda x: x**2 - 1, [0]),  # a maximum of the cost
+        (lambda x: [x[0] * x[1] - 1], [0, 0]),  # a saddle
+        (lambda x: np.tanh(x) - 0.5, [40]),  # a plateau
+    ],
+)
+def test_a_vanishing_jacobian_is_not_convergence(method, residual, start):
+    result = lstsq.solve_nonlinear(residual, start, method=method)
+    assert (result.converged, result.rank) == (False, 0)
+    assert "another start" in result.message
+
+
+def test_a_step_onto_a_plateau_is_not_convergence():
+    result = lstsq.solve_nonlinear(lambda x: np.tanh(x) - 0.5, [-5], method="gauss-newton")
+    assert (result.converged, result.rank, result.iterations) == (False, 0, 1)
+
+
+def test_an_exact_root_has_converged_whatever_its_jacobian(method):
+    assert lstsq.solve_nonlinear(lambda x: x**2, [0], method=method).converged
