@@ -1,15 +1,19 @@
 """Read joints and an outside velocity from a rosbag2 recording, one message at a time."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..errors import HddcError, InputError
+from ..description import Drive
+from ..errors import InputError
 from ..lstsq._arrays import Array
-from ._streams import Joints, Twists, gathered, listed, timed
+from ._files import storage_files
+from ._storage import Storage, opened
+from ._streams import Joints, Twists, gathered, joint_names, listed, timed
+from ._tulip import DRIVES_INPUT, DriveInputs, DrivesDecoder
 
 _JOINTS, _ODOMETRY = "sensor_msgs/msg/JointState", "nav_msgs/msg/Odometry"
 
@@ -21,70 +25,73 @@ class Recording:
     """Samples as rows that begin with their time, in s since the start of the bag.
 
     A joint's rows are (time, position, velocity), with NaN for what it did not report. Those of
-    ``outside`` are (time, vx, vy, wz).
+    ``outside`` are (time, vx, vy, wz). ``by_motor`` is whether the joints came from kelo_tulip.
     """
 
     joints: dict[str, Array]
     outside: Array | None
     notes: list[str]
+    by_motor: bool
 
 
 def read(
     bag: str | os.PathLike[str],
-    names: Sequence[str],
+    drives: Sequence[Drive],
     topic: str | None,
     odometry: str | None,
     progress: Progress,
 ) -> Recording:
-    """The joints of these names: from ``topic``, or from every topic that has some."""
-    with _opened(Path(bag).expanduser()) as (reader, decode):
-        connections = _connections(reader, _JOINTS, topic)
-        outside = _connections(reader, _ODOMETRY, odometry) if odometry is not None else []
-        streams = {each.topic: Joints(names) for each in connections}
-        twists, total = Twists(), sum(each.msgcount for each in connections + outside)
-        for done, (source, received, data) in enumerate(reader.messages(connections + outside)):
-            stream = streams.get(source.topic, twists)
-            stream.take(decode(data, source.msgtype), 1e-9 * (received - reader.start_time))
+    """The joints of these drives: from ``topic``, or from every topic that has some."""
+    files, notes = storage_files(Path(bag).expanduser())
+    names, twists = joint_names(drives), Twists()
+    with opened(files) as storage:
+        sources = _connections(storage, (_JOINTS, DRIVES_INPUT), topic)
+        outside = _connections(storage, (_ODOMETRY,), odometry) if odometry is not None else []
+        states = {each.topic: Joints(names) for each in sources if each.msgtype == _JOINTS}
+        inputs = {each.topic: DriveInputs(drives) for each in sources if each.msgtype != _JOINTS}
+        streams: dict[str, Joints] = {**states, **inputs}
+        decoders = {each.msgtype: each for each in sources + outside}
+        decoders = {kind: _decoder(connection) for kind, connection in decoders.items()}
+        total = sum(each.msgcount for each in sources + outside)
+        for done, (source, received, data) in enumerate(storage.messages(sources + outside)):
+            streams.get(source.topic, twists).take(decoders[source.msgtype](data), received)
             if done % 1000 == 0:
                 progress(done / max(total, done + 1))
     progress(1.0)
-    joints, notes = gathered(streams, names)
-    return Recording(joints, timed(twists.rows, 4, twists.times()) if outside else None, notes)
+    by_motor = bool(inputs) and not all(
+        any(stream.moves(drive.pivot_joint) for stream in states.values()) for drive in drives
+    )
+    if by_motor:
+        notes.append(_order_of(inputs, drives))
+    joints, skipped = gathered(dict(inputs) if by_motor else states, names)
+    samples = timed(twists.rows, 4, twists.times()) if outside else None
+    return Recording(joints, samples, notes + skipped, by_motor)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[tuple[Any, Callable[[bytes, str], Any]]]:
-    try:
-        from rosbags.rosbag2 import Reader
-        from rosbags.typesys import Stores, get_typestore
-    except ImportError as error:
-        raise HddcError(
-            f"reading a bag needs rosbags ({error}). Run: pip install rosbags"
-        ) from None
-    path = path.parent if path.name == "metadata.yaml" and path.is_file() else path
-    if not path.exists():
-        raise InputError(f"there is no bag {path}. Give the folder that ros2 bag record made.")
-    if path.is_dir() and not (path / "metadata.yaml").exists():
+def _decoder(connection: Any) -> Callable[[bytes], Any]:
+    from rosbags.typesys import Stores, get_typestore
+
+    if connection.msgtype.endswith(DRIVES_INPUT):
+        return DrivesDecoder(connection)
+    return partial(get_typestore(Stores.ROS2_JAZZY).deserialize_cdr, typename=connection.msgtype)
+
+
+def _order_of(inputs: dict[str, DriveInputs], drives: Sequence[Drive]) -> str:
+    """A note on how the drives were matched, or an error if their number is wrong."""
+    usable = [topic for topic, stream in inputs.items() if stream.rows[drives[0].pivot_joint]]
+    if not usable:
+        topic, stream = next(iter(inputs.items()))
         raise InputError(
-            f"{path} has no metadata.yaml. Give its .mcap or .db3 file, or run ros2 bag reindex."
+            f"{topic} has {stream.other_count} drives, and the platform has {len(drives)}. "
+            "Give as the platform the file that kelo_tulip ran with."
         )
-    if path.suffix == ".bag" and path.is_file():
-        raise InputError(f"{path} is a ROS 1 bag. Convert it with rosbags-convert.")
-    try:
-        with Reader(path) as reader:
-            yield reader, get_typestore(Stores.ROS2_JAZZY).deserialize_cdr
-    except (HddcError, OSError):
-        raise
-    except Exception as error:  # each storage format and compression has errors of its own
-        raise InputError(
-            f"{path} cannot be read as a rosbag2 recording: {str(error).rstrip('.')}. "
-            "If the recorder was cut off, try mcap recover or ros2 bag reindex."
-        ) from error
+    order = ", ".join(drive.name for drive in drives)
+    return f"The drives on {usable[0]} were taken in the platform's order: {order}."
 
 
-def _connections(reader: Any, kind: str, topic: str | None) -> list[Any]:
-    """Those of this type on the topic, which may leave out its namespace; on any, for None."""
-    usable = [each for each in reader.connections if each.msgtype == kind and each.msgcount]
+def _connections(storage: Storage, kinds: tuple[str, ...], topic: str | None) -> list[Any]:
+    """Those of these types on the topic, which may leave out its namespace; on any, for None."""
+    usable = [each for each in storage.connections if each.msgtype.endswith(kinds)]
     found = usable
     if topic is not None:
         tail = f"/{topic.strip('/')}"
@@ -93,9 +100,7 @@ def _connections(reader: Any, kind: str, topic: str | None) -> list[Any]:
         if len(topics := {each.topic for each in found}) > 1:
             raise InputError(f"{topic} could be any of {listed(topics)}. Give one in full.")
     if not found:
-        present = listed(
-            {f"{each.topic} ({each.msgtype})" for each in reader.connections if each.msgcount}
-        )
+        present = listed({f"{each.topic} ({each.msgtype})" for each in storage.connections})
         place = "" if topic is None else f" on {topic}"
-        raise InputError(f"the bag has no {kind} messages{place}. It has: {present}.")
+        raise InputError(f"the bag has no {' or '.join(kinds)} messages{place}. It has: {present}.")
     return found

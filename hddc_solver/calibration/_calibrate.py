@@ -13,9 +13,17 @@ from ._fit import Fit, fit
 from ._model import EXTRAS, MOUNT_YAW, QUANTITIES, Model
 from ._outside import pair
 from ._result import Calibration, Value
-from ._start import check_signs, distance, starts
+from ._start import distance, starts
+from ._symmetry import check_heading, faces_forward, hidden_swaps
 from ._verdict import check_fit, missing_motions, revealed
 from ._windows import WINDOW, Windows, integrate
+from ._wiring import (
+    check_wiring,
+    compare_mirrors,
+    reversed_wheels,
+    with_reversed,
+    without_unsure_offsets,
+)
 
 _ALIGNED = math.radians(0.3)  # the outside sensor's yaw, where the wheels cannot check it
 _DECIMALS = 6
@@ -33,28 +41,40 @@ def calibrate(
 
     Args:
         platform: a Platform, a preset's name or a file. Its offsets may be anything. Its sizes are
-            the prior, and its joint names, signs, drive positions and castor offsets are trusted.
-        bag: a rosbag2 folder, or its ``.mcap`` or ``.db3`` file.
-        topic: that of the joint states. By default, any that has the platform's joints.
+            the prior, and its drive positions and castor offsets are trusted.
+        bag: a rosbag2 folder, or any of its files.
+        topic: that of the joint states, or kelo_tulip's ``wheels_input``. By default, any that
+            has the platform's joints.
         odometry: an Odometry topic whose twist does not come from these wheels, to fix the scale.
         progress: called with the share of the bag that has been read, up to 1.
 
     Raises:
-        InputError: if the bag cannot be used, or no sizes and offsets make it fit the platform.
+        InputError: if the bag cannot be used, wheels are swapped or reversed, or no sizes and
+            offsets make it fit the platform.
     """
     platform = load_platform(platform)
-    names = [
-        n for d in platform.drives for n in (d.pivot_joint, d.left_wheel_joint, d.right_wheel_joint)
-    ]
-    recording = read(bag, names, topic, odometry, progress or (lambda _: None))
+    recording = read(bag, platform.drives, topic, odometry, progress or (lambda _: None))
     model, notes = Model(platform), recording.notes
     windows = integrate(platform, recording.joints)
-    check_signs(platform, model, windows.rates)
-    found = _from_wheels(model, windows.rates)
-    check_fit(platform, model, found, windows.rates)
-    if recording.outside is not None:
-        found = _with_outside(model, windows, found, recording.outside, notes)
+    signed = with_reversed(platform, reversed_wheels(model, windows.rates))
+    if signed != platform:
+        windows = integrate(signed, recording.joints)
+    found, seen = _from_wheels(model, windows.rates), np.full((len(windows.rates), 3), np.nan)
+    facing_forward = False
+    if model.count == 1 and recording.outside is not None:  # nothing else can show its mirror image
+        found, seen = _with_outside(model, windows, found, recording.outside, notes)
+    mirror = compare_mirrors(model, found, windows.rates, seen)
+    check_fit(platform, mirror.model, mirror.fit, windows.rates)
+    check_wiring(platform, signed, mirror, by_motor=recording.by_motor)
+    if model.count > 1 and recording.outside is not None:
+        found, _ = _with_outside(model, windows, found, recording.outside, notes)
         check_fit(platform, model, found, windows.rates)
+        check_heading(platform, model, found.x[MOUNT_YAW])
+        facing_forward = faces_forward(found.x[MOUNT_YAW])
+    notes += hidden_swaps(
+        platform, model, found, mirror_decided=mirror.decided, facing_forward=facing_forward
+    )
+    found = without_unsure_offsets(found, mirror)
     if (slipping := np.mean(found.weights < 0.1)) > 0.05:
         notes.append(f"{slipping:.0%} of the motion was set aside as slip or faulty readings.")
     values = _values(platform, model, found)
@@ -66,7 +86,7 @@ def calibrate(
         np.sqrt((model.disagreement(x, windows.rates) ** 2).mean(axis=1))
         for x in (model.start, kept)
     )
-    times = windows.starts + WINDOW / 2 - recording.joints[names[0]][0, 0]
+    times = windows.starts + WINDOW / 2 - recording.joints[platform.drives[0].pivot_joint][0, 0]
     missing = missing_motions(model, found, outside=odometry is not None)
     return Calibration(
         _updated(platform, values), values, times, before, after, missing, tuple(notes)
@@ -87,8 +107,11 @@ def _from_wheels(model: Model, rates: Array) -> Fit:
 
 def _with_outside(
     model: Model, windows: Windows, found: Fit, samples: Array, notes: list[str]
-) -> Fit:
-    """If the wheels gave the offsets, the sensor may face any way. If not, it must face forward."""
+) -> tuple[Fit, Array]:
+    """The fit with an outside velocity, and that velocity in each window.
+
+    If the wheels gave the offsets, the sensor may face any way. If not, it must face forward.
+    """
     outside, x = pair(samples, windows.starts, found.twists), found.x.copy()
     known = revealed(found)[:, 0].any()
     if known:
@@ -101,7 +124,7 @@ def _with_outside(
     notes.append(
         f"The odometry covers {covered:.0%} of the motion, {1e3 * outside.delay:.0f} ms late."
     )
-    return found
+    return found, outside.twists
 
 
 def _values(platform: Platform, model: Model, found: Fit) -> tuple[Value, ...]:

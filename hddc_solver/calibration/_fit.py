@@ -127,13 +127,22 @@ def _step(data: _Data, x: Array, mean: Array, prior: Array) -> tuple[Array, bool
 
 
 def _deviations(data: _Data, x: Array, prior: Array) -> Array:
-    """From the data alone: the larger of what the noise and what the recording's parts imply."""
+    """From the data alone: the larger of what the noise implies, and a jackknife over parts.
+
+    Each part is left out in turn, with its information. A value that rests on one brief event,
+    such as a castor flipping round, is then only as sure as the rest of the recording makes it.
+    """
     information = data.linearised(x, data.blocks())[0]
     blind = data.blind(information)
     seen = np.eye(len(x)) - blind @ blind.T
     vague = np.where(np.arange(len(x)) < len(x) - EXTRAS, 1.0, prior)
-    covariance = np.linalg.inv(seen @ information @ seen + np.diag(vague**-2))
+    whole = seen @ information @ seen + np.diag(vague**-2)
     parts = np.arange(len(data.weights)) * min(_PARTS, len(data.weights)) // len(data.weights)
-    pulls = np.array([data.linearised(x, data.blocks(parts == part))[1] for part in set(parts)])
-    shifts = (pulls - pulls.mean(axis=0)) @ seen @ covariance
-    return np.asarray(np.sqrt(np.maximum(covariance.diagonal(), (shifts**2).sum(axis=0))))
+    shares = [data.linearised(x, data.blocks(parts == part)) for part in set(parts)]
+    mean_pull = np.mean([pull for _, pull in shares], axis=0)
+    shifts = [
+        np.linalg.solve(whole - seen @ share @ seen, seen @ (pull - mean_pull))
+        for share, pull in shares
+    ]
+    variances = np.maximum(np.linalg.inv(whole).diagonal(), np.square(shifts).sum(axis=0))
+    return np.asarray(np.sqrt(variances))

@@ -12,6 +12,7 @@ That makes three measurements a drive for three unknowns in all. What no (v, w) 
 residual, and the parameters are chosen to make it small.
 """
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from numpy.typing import NDArray
 
 from ..description import Platform
 from ..lstsq._arrays import Array
+
+Mask = NDArray[np.bool_]
 
 QUANTITIES = ("pivot_offset", "left_diameter", "right_diameter", "track_width")
 # After four parameters a drive come those that are fitted only so that they do not bias the others:
@@ -40,6 +43,17 @@ class Model:
         self.offsets = np.arange(0, 4 * self.count, 4)
         self.start = np.zeros(4 * self.count + EXTRAS)
         self.start[self.offsets] = self.given[:, 0]
+
+    @property
+    def each_drive(self) -> Mask:
+        """Rows that each select one drive."""
+        return np.eye(self.count, dtype=bool)
+
+    def mirrored(self, drives: Mask) -> "Model":
+        """The model in which the axles of these drives lead their pivots."""
+        model = copy(self)
+        model._trails = np.where(drives, -self._trails, self._trails)
+        return model
 
     def values(self, x: Array) -> Array:
         """(drives, 4) of QUANTITIES, in rad and m."""

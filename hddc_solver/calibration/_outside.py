@@ -16,6 +16,7 @@ _LEVER = np.array([1.0, 1.0, 0.3])  # m; makes a yaw rate comparable to a speed
 _FASTEST = 20.0  # m/s and rad/s; beyond it a sample is a glitch
 _FEWEST = 8
 _UNEXPLAINED = 0.3
+_OPPOSED = -0.8  # correlation of the two yaw rates; noise alone does not come near it
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ def pair(samples: Array, starts: Array, twists: Array) -> Outside:
         raise InputError(
             "the odometry topic does not follow the wheels. Its twist must be in a frame that is "
             f"fixed on the base, cover the motion, and be at most {_LONGEST_DELAY:g} s late."
+        )
+    turns = np.nan_to_num(means[:, 2]), twists[:, 2] * np.isfinite(means[:, 2])
+    if turns[0] @ turns[1] < _OPPOSED * np.linalg.norm(turns[0]) * np.linalg.norm(turns[1]):
+        raise InputError(
+            "the odometry topic turns the other way than the wheels. Its z axis must point up, "
+            "and the pivots must count counter-clockwise."
         )
     return Outside(means, float(delay), _yaw(twists, means))
 

@@ -1,10 +1,8 @@
-"""Pivot offsets to start from, found without the file's; and the check of the wheels' signs."""
+"""Pivot offsets to start from, found without the file's."""
 
 import numpy as np
 
 from .. import lstsq
-from ..description import Platform
-from ..errors import InputError
 from ..lstsq._arrays import Array
 from ._model import Model
 
@@ -60,32 +58,3 @@ def starts(model: Model, rates: Array) -> list[Array]:
     found = np.tile(model.start, (1 + bool(rivals), 1))
     found[:, model.offsets] = [run.x for run in (best, *rivals[:1])]
     return list(found)
-
-
-def check_signs(platform: Platform, model: Model, rates: Array) -> None:
-    """Raise if a wheel counts against its sign in the file.
-
-    All drives must agree on the yaw rate Ω − ṗ. That is linear in a factor on each wheel, holds at
-    any offsets, and gives −1 for a mirrored wheel.
-    """
-    spin = model.given[:, 1:3] / 2 * [-1, 1] / model.given[:, 3:]
-    terms = np.concatenate([rates[:, :, :2] * spin, -rates[:, :, 2:3]], axis=2)
-    terms = terms.reshape(len(rates), -1)
-    terms = terms / np.hypot(np.linalg.norm(terms, axis=1), 1.0)[:, None]
-    same_drive = np.kron(np.eye(model.count), np.ones((3, 3)))
-    form = (terms.T @ terms) * (same_drive - 1 / model.count)
-    wheels = np.arange(len(form)) % 3 < 2
-    pull = -form[wheels][:, ~wheels].sum(axis=1)
-    factors = lstsq.solve(form[wheels][:, wheels], pull).x.reshape(-1, 2)
-    wrong = [
-        f"{key}: {-getattr(drive, key)} for {drive.name}"
-        for drive, pair in zip(platform.drives, factors, strict=True)
-        for key, factor in zip(("left_sign", "right_sign"), pair, strict=True)
-        if -1.5 < factor < -0.5
-    ]
-    if wrong:
-        swapped = (factors < -0.5).all(axis=1).any()
-        also = " Or a drive's left and right joints are swapped, or its pivot counts clockwise."
-        raise InputError(
-            f"some wheels count against their signs. Set {', '.join(wrong)}.{also * int(swapped)}"
-        )

@@ -7,11 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from ..description import Drive
 from ..errors import InputError
 from ..lstsq._arrays import Array
 
 _JUMP = 1.0  # s by which a stamp leaves the recorder's clock when its own clock is set
 _MOST_SHOWN = 12
+
+
+def joint_names(drives: Sequence[Drive]) -> list[str]:
+    """Each drive's pivot, left wheel and right wheel."""
+    return [n for d in drives for n in (d.pivot_joint, d.left_wheel_joint, d.right_wheel_joint)]
 
 
 class _Stream:
@@ -21,8 +27,8 @@ class _Stream:
         self._clocks = array("d")
 
     def _number(self, message: Any, received: float) -> int:
-        stamp = message.header.stamp
-        self._clocks.extend((stamp.sec + 1e-9 * stamp.nanosec, received))
+        stamp = message.header.stamp if hasattr(message, "header") else None
+        self._clocks.extend((stamp.sec + 1e-9 * stamp.nanosec if stamp else 0.0, received))
         return len(self._clocks) // 2 - 1
 
     def times(self) -> Array:
@@ -50,6 +56,12 @@ class Joints(_Stream):
         self.rows = {name: array("d") for name in names}
         self.others: set[str] = set()
         self.malformed = 0
+
+    def moves(self, name: str) -> bool:
+        """Whether this joint's position ever changes."""
+        positions = np.array(self.rows[name][1::3])
+        positions = positions[np.isfinite(positions)]
+        return bool(len(positions) and np.ptp(positions))
 
     def take(self, message: Any, received: float) -> None:
         names = message.name

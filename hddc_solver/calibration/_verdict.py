@@ -16,11 +16,17 @@ _MISFIT = 0.1  # of the speed
 _DOUBT = 0.025  # of the speed; above it, values stay hidden through misfit, not for lack of motion
 _RESIZE = 0.25  # log of a size over the file's
 _SPREAD = 0.03
+_TURNING = 0.1  # rad/s, RMS; a base that is pushed straight wanders by less
 
 
 def revealed(found: Fit) -> NDArray[np.bool_]:
     """(drives, 4): which values are known well enough to replace the file's."""
     return np.asarray(found.deviations[:-EXTRAS].reshape(-1, 4) < _ENOUGH)
+
+
+def is_turning(found: Fit) -> bool:
+    """Whether the base turned enough to tell its drives' places apart."""
+    return bool(np.sqrt(np.mean(found.twists[:, 2] ** 2)) > _TURNING)
 
 
 def check_fit(platform: Platform, model: Model, found: Fit, rates: Array) -> None:
@@ -46,7 +52,8 @@ def check_fit(platform: Platform, model: Model, found: Fit, rates: Array) -> Non
         return
     raise InputError(
         f"the recording does not fit {platform.name}: {problem}. Check the drives' model, "
-        "positions, joint names and signs, and that all encoders work and all wheels touch."
+        "positions, order, joint names and signs, that pivots count counter-clockwise, and that "
+        "all encoders work and all wheels touch."
     )
 
 
@@ -60,10 +67,10 @@ def missing_motions(model: Model, found: Fit, *, outside: bool) -> tuple[str, ..
             "One drive has no other to compare with: record an outside velocity, "
             "and name its topic with --odometry.",
         )
-    velocity, yaw_rate = found.twists[:, :2], found.twists[:, 2]
+    velocity = found.twists[:, :2]
     travel = np.linalg.svd(velocity, compute_uv=False) / math.sqrt(len(velocity))
     curves = np.linalg.svd(found.twists * [1, 1, 0.3], compute_uv=False)
-    turning = np.sqrt(np.mean(yaw_rate**2)) > 0.1
+    turning = is_turning(found)
     lacks = {
         "Turning is missing: turn the base on the spot, a full turn each way.": not turning,
         "Straight travel is missing: push the base a few metres forwards and back.": (

@@ -26,10 +26,11 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_platform(parser)
-    parser.add_argument("bag", metavar="BAG", help="a rosbag2 folder, or its .mcap or .db3 file")
+    parser.add_argument("bag", metavar="BAG", help="a rosbag2 folder, or any of its files")
     add_output(parser, "the calibrated platform file", required=True)
     parser.add_argument(
-        "--topic", help="the joint states (default: any topic that has the platform's joints)"
+        "--topic",
+        help="the joint states, or kelo_tulip's wheels_input (default: any that has the joints)",
     )
     parser.add_argument(
         "--odometry",
@@ -65,7 +66,12 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     bag = Path(arguments.bag).expanduser().resolve()
     folder = bag if bag.is_dir() else bag.parent
     for target in targets:
-        recorded = target.name == "metadata.yaml" or target.suffix in (".mcap", ".db3", ".zstd")
+        recorded = target.name == "metadata.yaml" or target.suffix in (
+            ".mcap",
+            ".db3",
+            ".zstd",
+            ".zst",
+        )
         if target == bag or (target.parent == folder and recorded):
             raise HddcError(f"{target} is part of the recording. Choose another name.")
     if arguments.plot is None:

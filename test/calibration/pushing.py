@@ -5,7 +5,7 @@ from functools import cache
 from heapq import merge
 
 import numpy as np
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
 from hddc_solver import Platform, load_platform
@@ -112,9 +112,12 @@ def odometry(run, topic="/tracker/odom", delay=0.04, yaw=0.0, place=0j, clock=EP
         yield time, topic, message(ODOMETRY, header=header(clock + time), twist=twist, **fields)
 
 
-def record(path, *streams, storage="MCAP"):
+def record(path, *streams, storage="MCAP", compression=None):
     """Write the streams as one bag."""
-    with Writer(path, version=8, storage_plugin=StoragePlugin[storage]) as writer:
+    writer = Writer(path, version=8, storage_plugin=StoragePlugin[storage])
+    if compression:
+        writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+    with writer:
         connections = {}
         for arrival, topic, sent in merge(*streams, key=lambda each: each[0]):
             kind = sent.__msgtype__

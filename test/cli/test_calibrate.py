@@ -58,7 +58,7 @@ def test_kept_values_are_marked_in_the_report_and_in_the_file(hddc, tmp_path):
         ("pushed --output new.yaml --plot new.txt", "must end in"),
         ("pushed --output pushed/metadata.yaml --force", "part of the recording"),
         ("nowhere --output new.yaml", "there is no bag nowhere"),
-        (". --output new.yaml", "has no metadata.yaml"),
+        ("empty --output new.yaml", "has no metadata.yaml"),
         ("old.png --output new.yaml", "cannot be read as a rosbag2"),
         ("cut.mcap --output new.yaml", "mcap recover"),
         ("pushed --output new.yaml --topic arm", "It has: /joint_states"),
@@ -70,6 +70,7 @@ def test_a_refusal_names_its_cause_and_touches_no_file(hddc, bag, words, message
         return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
     shutil.copytree(bag, "pushed")
+    Path("empty").mkdir()
     Path("old.png").write_text("old")
     Path("cut.mcap").write_bytes(next(bag.glob("*.mcap")).read_bytes()[:9999])
     before = files()
