@@ -22,6 +22,8 @@ class Parameter:
     choices: tuple[str, ...] = ()
     live: bool = True
     """Whether it may change while the base is being driven."""
+    usual_maximum: float = math.inf
+    """A larger value is allowed, but is likely to be in another unit."""
 
     def coerce(self, value: Any) -> Any:
         """Return ``value`` in this parameter's type, or raise :class:`ParameterError`.
@@ -52,6 +54,12 @@ class Parameter:
         if math.isfinite(self.maximum):
             return f"{self.minimum:g} to {self.maximum:g}"
         return f"at least {self.minimum:g}" if math.isfinite(self.minimum) else ""
+
+    def doubt(self, value: Any) -> str:
+        """A warning about a valid ``value`` that seems to be in another unit, or nothing."""
+        if not (isinstance(value, float) and value > self.usual_maximum):
+            return ""
+        return f"{self.name} is {value:g}, which is taken as {value:g} {self.unit}. Check the unit."
 
     def _each(self, convert: Any, value: Any) -> Any:
         items = value.tolist() if isinstance(value, np.ndarray) else value

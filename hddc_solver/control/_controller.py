@@ -74,13 +74,24 @@ class Controller:
             )
         self._stages.gyro.measure(t, rate, variance or self._parameters["imu_noise"] ** 2)
 
-    def step(self, t: float, pivot_angles: ArrayLike, wheel_speeds: ArrayLike) -> ControlOutput:
+    def step(
+        self,
+        t: float,
+        pivot_angles: ArrayLike,
+        wheel_speeds: ArrayLike,
+        wheel_positions: ArrayLike | None = None,
+    ) -> ControlOutput:
         """Run one cycle on pivot angles in rad and wheel speeds in rad/s.
+
+        With ``wheel_positions``, ``(n, 2)`` in rad and positive forward, odometry takes its
+        distances from them, so that errors of ``t`` cannot change it. They may wrap.
 
         Wrong shapes raise. Bad numbers do not: a drive keeps its last good values for three
         samples, and is then left out until good ones return.
         """
         bad = self._stages.readings.read(pivot_angles, wheel_speeds)
+        if wheel_positions is not None:
+            self._stages.travel.read(wheel_positions)
         self._tick(t)
         return self._cycle.run(bad)
 

@@ -34,6 +34,7 @@ class Cycle:
         s.monitor.admit(bad, clock.late)
         s.estimate.update(clock.elapsed, bad > 0 and s.monitor.enough)
         s.standstill.update(clock.elapsed)
+        s.travel.update(clock.elapsed)
         s.gyro.update(clock.now, clock.elapsed, clock.period)
         s.odometry.advance(clock.elapsed)
         s.grip.update(clock.dt, clock.period)
@@ -95,6 +96,7 @@ class Cycle:
     def interrupt(self) -> None:
         """Tracking will begin again from the twist that is measured then."""
         self._tracking = False
+        self._stages.travel.forget()
         self._stages.runaway.restart()
         self._stages.brake_law.release()
 

@@ -1,6 +1,7 @@
 """The Controller's parameters. The node declares the same ones."""
 
 import difflib
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,14 +10,18 @@ from ..errors import ParameterError
 from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
 
 LEAST_LIMIT = 0.001  # in SI units. A smaller limit is a typo, and would never let the base stop.
+USUAL_MAXIMUM = 10.0  # in SI units. A larger limit or timeout may be in mm, degrees or ms.
 
 
 def _timeout(name: str, default: float, meaning: str) -> Parameter:
-    return Parameter(name, default, meaning, "s", 0.001, 3600.0)
+    return Parameter(name, default, meaning, "s", 0.001, 3600.0, usual_maximum=USUAL_MAXIMUM)
 
 
 def _limit(name: str, default: float, meaning: str, unit: str) -> Parameter:
-    return Parameter(name, default, meaning, unit, LEAST_LIMIT if default else 0.0, 1e9)
+    usual = math.inf if name == "max_pivot_rate" else USUAL_MAXIMUM
+    return Parameter(
+        name, default, meaning, unit, LEAST_LIMIT if default else 0.0, 1e9, usual_maximum=usual
+    )
 
 
 def _gain(name: str, meaning: str) -> Parameter:

@@ -25,10 +25,13 @@ class Settings:
                 )
         inversion = self._pick("inverse", "damping", "damping_threshold", "iterations")
         try:
-            self.composer = make_composer(
-                platform,
-                make_svd(*inversion),
-                *self._pick("twist_weight", "velocity_weight", "wheel_speed_noise"),
+            self.composer, self.travel_composer = (
+                make_composer(
+                    platform,
+                    make_svd(*inversion),
+                    *self._pick("twist_weight", "velocity_weight", "wheel_speed_noise"),
+                )
+                for _ in range(2)
             )
             self.distributor = make_distributor(
                 platform,

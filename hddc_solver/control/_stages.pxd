@@ -9,6 +9,7 @@ from .estimation._gyro cimport GyroFusion
 from .estimation._odometry cimport Odometry
 from .estimation._readings cimport Readings
 from .estimation._standstill cimport Standstill
+from .estimation._travel cimport Travel
 from .estimation._twist cimport TwistEstimator
 from .health._frozen cimport FrozenEncoders
 from .health._runaway cimport Runaway
@@ -39,6 +40,7 @@ cdef class Stages:
     cdef readonly Odometry odometry
     cdef readonly Readings readings
     cdef readonly Standstill standstill
+    cdef readonly Travel travel
     cdef readonly TwistEstimator estimate
     cdef readonly FrozenEncoders frozen
     cdef readonly Runaway runaway

@@ -13,6 +13,7 @@ from .estimation._gyro import GyroFusion
 from .estimation._odometry import Odometry
 from .estimation._readings import Readings
 from .estimation._standstill import Standstill
+from .estimation._travel import Travel
 from .estimation._twist import TwistEstimator
 from .health._dropouts import Dropouts
 from .health._evidence import Evidence
@@ -50,8 +51,9 @@ class Stages:
         readings = self.readings = Readings(platform)
         estimate = self.estimate = TwistEstimator(readings, roster, inertia)
         standstill = self.standstill = Standstill(estimate, inertia)
-        gyro = self.gyro = GyroFusion(estimate, standstill)
-        self.odometry = Odometry(platform, gyro)
+        travel = self.travel = Travel(readings, estimate)
+        gyro = self.gyro = GyroFusion(estimate, travel, standstill)
+        self.odometry = Odometry(platform, gyro, travel)
         grip = self.grip = Grip(readings, inertia)
         self.limiter = Limiter(readings, roster)
         self.delay = DelayEstimator(readings, self.limiter)
@@ -90,7 +92,7 @@ class Stages:
     def configure(self, settings: Settings) -> None:
         """Hand new parameters to the stages that have any. Their state stays, so nothing bumps."""
         for stage in (
-            *(self.estimate, self.gyro, self.odometry, self.delay),
+            *(self.estimate, self.travel, self.gyro, self.odometry, self.delay),
             *(self.commands, self.ramp, self.states, self.frozen, self.monitor),
             *(self.gains, self.castors, self.feedback, self.holding, self.fade, self.allocation),
             *(self.assist, self.wrench_law, self.limiter),

@@ -1,5 +1,6 @@
 """The node's health, on ``/diagnostics`` and in the log."""
 
+import re
 import time
 from collections import deque
 from typing import Any
@@ -17,6 +18,10 @@ _WINDOW = 8  # periods over which the loop rate and the worst gap are taken
 _GRACE = 1.0  # s for discovery, before a wait is worth a line in the log
 _STALLED = "Stalled: the base does not follow cmd_vel. It is blocked, or its motors have no power."
 _RUNAWAY = "Braking sped the base up, so it coasts. Check the wheel signs and the joint names."
+_LOWEST_RATES = {"effort": 50, "velocity": 30}  # Hz. Below them the error passes 35 mm/s.
+_RATE_TOLERANCE = 0.9  # of that rate, so that jitter at the limit is not reported
+_BURST = 0.35  # of the mean interval. If a third of the states come sooner, they come in bursts.
+_HARMLESS_GAP = 0.01  # s between bursts, which is still an even 100 Hz
 _TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
 
 
@@ -34,6 +39,7 @@ class Diagnostics:
         self._loop = loop
         self._history: deque[tuple[float, int, float, int]] = deque(maxlen=_WINDOW)
         self._advice: list[str] = []
+        self._repeats = 0
 
     def publish(self) -> None:
         """Publish now, if anybody listens."""
@@ -49,14 +55,39 @@ class Diagnostics:
             dropped = loop.inbox.rejected.total() + status.skipped_samples
             self._history.append((time.monotonic(), loop.cycles, loop.worst_gap, dropped))
             loop.worst_gap = 0.0
-            self._advice = loop.inbox.wrong_types()
+            self._advice = loop.inbox.wrong_types() + self._timing(loop, status.cycle_time)
             self._log(loop, status)
         if loop is None or not loop.running:
             self.publish()
 
+    def _timing(self, loop: Loop, period: float) -> list[str]:
+        """What is wrong with the pace of the joint states, or with the cycles' ``period``."""
+        timeline, found = loop.timeline, []
+        if timeline.repeats > self._repeats:
+            found.append(
+                "Joint states repeat their stamp. Is there a second publisher, or a relay?"
+            )
+        self._repeats = timeline.repeats
+        if loop.open_loop or len(timeline.intervals) < (timeline.intervals.maxlen or 0):
+            return found
+        intervals = sorted(timeline.intervals)[:-1]  # one pause is no low rate
+        mean, mode = sum(intervals) / len(intervals), loop.controller.parameters["mode"]
+        rate = 1 / max(mean, period)
+        if rate < _RATE_TOLERANCE * _LOWEST_RATES[mode]:
+            found.append(
+                f"Joint states come at {rate:.0f} Hz, but {mode} mode needs at least "
+                f"{_LOWEST_RATES[mode]} Hz."
+            )
+        elif intervals[len(intervals) // 3] < _BURST * mean and intervals[-1] > _HARMLESS_GAP:
+            found.append(
+                f"Joint states come in bursts, up to {1e3 * intervals[-1]:.0f} ms apart, so "
+                "tracking is worse. Stamp each one when it is measured."
+            )
+        return found
+
     def _log(self, loop: Loop, status: Any) -> None:
         for advice in self._advice:
-            self._node.warn(advice, advice)
+            self._node.warn(re.sub(r"[\d.]", "", advice), advice)
         if loop.running:
             for drive, fault in zip(loop.platform.drives, status.faults, strict=True):
                 if fault and drive.name not in loop.controller.parameters["disabled_drives"]:

@@ -36,7 +36,7 @@ class JointReader:
                 return values
         try:
             message: Any = deserialize_message(data, JointState)
-        except (RuntimeError, ValueError) as error:
+        except (RuntimeError, ValueError, MemoryError) as error:
             raise InputError(f"it cannot be read: {error}") from None
         layout = _Layout(message)
         if layout.size <= len(data) and layout.read(data) is not None:
@@ -72,6 +72,7 @@ class _Layout:
                 end = start + 8 * len(values)
                 self._format += f"{end - self._offset}x"
                 self._offset = end
+        self._length(len(message.effort))
         self._shape, self._numbers = Struct(self._format), Struct(numbers)
         self.size = self._shape.size
 

@@ -6,12 +6,18 @@ from collections.abc import Collection, Sequence
 from ..description import Platform
 from ..errors import InputError
 from ._joint_wire import JointReader
+from ._speeds import Differentiator
 
 _MOST_REMEMBERED = 512  # orders of names, and names of other joints
 _MOST_SHOWN = 12
-_IMPLAUSIBLE = 3.0  # times a wheel's top speed: its encoder was set, it did not turn
+_FOREIGN = (
+    "it has no velocities{}, unlike the others. Are there two publishers? "
+    "Stop any joint_state_publisher that names these joints"
+)
 
 Places = list[tuple[int, int]]
+Sample = tuple[list[float], list[list[float]], list[list[float]]]
+"""Pivot angles; and forward speeds and positions, of the left and right wheel of each drive."""
 
 
 class Joints:
@@ -26,9 +32,10 @@ class Joints:
         """Joint value over forward value, for the left and right wheel of each drive."""
         self._angles = [0.0] * len(drives)
         self._speeds = [0.0] * len(self.signs)
-        self._turned: dict[int, float] = {}  # positions of the wheels that report no velocity
-        self._turned_before: dict[int, float] = {}
-        self._has_velocities = False
+        self._positions = [math.nan] * len(self.signs)
+        self._without_velocity: set[int] = set()
+        self._differentiator = Differentiator([d.max_speed for d in drives for _ in range(2)])
+        self._has_velocities = self._has_moved = False
         self._reader = JointReader()
         self._layouts: dict[tuple[str, ...], tuple[Places, Places]] = {}
         self._seen: dict[str, None] = {}
@@ -49,7 +56,8 @@ class Joints:
     def forget(self) -> None:
         """Drop what was gathered, so that old parts are never mixed with new ones."""
         self._awaited = set(self._required)
-        self._turned_before = {}
+        self._differentiator.forget()
+        self._with_velocity: set[int] = set()
         self.stamp = 0
 
     def take(self, message: bytes) -> bool:
@@ -63,6 +71,8 @@ class Joints:
                 f"it has {len(key)} names, {len(positions)} positions and "
                 f"{len(velocities)} velocities, but each list must be full or empty"
             )
+        if wheels and not velocities:
+            self._refuse_foreign(pivots, wheels, positions)
         if positions:
             for slot, index in pivots:
                 self._angles[slot] = positions[index] - self._offsets[slot]
@@ -73,17 +83,25 @@ class Joints:
         self.stamp = max(self.stamp, stamp)
         return not self._awaited
 
-    def sample(self, elapsed: float) -> tuple[list[float], list[list[float]]] | None:
-        """Pivot angles and forward wheel speeds; None if positions do not give speeds yet.
+    def sample(self, elapsed: float) -> Sample | None:
+        """What was gathered; None if positions do not give speeds yet.
 
         ``elapsed`` is the time since the last sample, infinite if that one is no guide.
         """
         self._awaited.update(self._required)
         self.stamp = 0
-        if self._turned and elapsed and not self._differentiate(elapsed):
-            return None
-        speeds = self._speeds
-        return self._angles[:], [speeds[left : left + 2] for left in range(0, len(speeds), 2)]
+        if self._without_velocity and elapsed:
+            speeds = self._differentiator.update(self._positions, elapsed)
+            if speeds is None:
+                return None
+            for slot in self._without_velocity:
+                self._speeds[slot] = speeds[slot]
+        return self._angles[:], _pairs(self._speeds), _pairs(self._positions)
+
+    @property
+    def stale(self) -> bool:
+        """Whether the last sample was an old one under a new stamp, so that no time has passed."""
+        return bool(self._without_velocity) and self._differentiator.stale
 
     def describe_wait(self) -> str:
         """Which joints are missing, and which names do arrive."""
@@ -97,25 +115,29 @@ class Joints:
     ) -> None:
         if velocities and not self._has_velocities:  # ros2_control fills in NaN where it has none
             self._has_velocities = any(math.isfinite(velocities[index]) for _, index in wheels)
-        if velocities and (self._has_velocities or not positions):
+        signs, measured = self.signs, velocities and (self._has_velocities or not positions)
+        if positions:
             for slot, index in wheels:
-                self._speeds[slot] = velocities[index] * self.signs[slot]
-            if self._turned:
-                for slot, _ in wheels:
-                    self._turned.pop(slot, None)
+                self._positions[slot] = positions[index] * signs[slot]
+        if measured:
+            for slot, index in wheels:
+                self._speeds[slot] = velocities[index] * signs[slot]
+            if self._without_velocity or len(self._with_velocity) < len(signs):
+                self._with_velocity.update(slot for slot, _ in wheels)
+                self._without_velocity -= self._with_velocity
         elif positions:
-            self._turned.update((slot, positions[index]) for slot, index in wheels)
+            self._without_velocity.update(slot for slot, _ in wheels)
 
-    def _differentiate(self, elapsed: float) -> bool:
-        """Positions may wrap, so a wheel is taken to have turned the shorter way."""
-        before, self._turned_before = self._turned_before, dict(self._turned)
-        if math.isinf(elapsed) or not before:
-            return False
-        for slot, position in self._turned.items():
-            turn = (position - before.get(slot, math.nan) + math.pi) % math.tau - math.pi
-            plausible = abs(turn) < _IMPLAUSIBLE * self._drives[slot // 2].max_speed * elapsed
-            self._speeds[slot] = self.signs[slot] * turn / elapsed if plausible else math.nan
-        return True
+    def _refuse_foreign(self, pivots: Places, wheels: Places, positions: Sequence[float]) -> None:
+        """joint_state_publisher sends zeros for every joint of the model, and no velocities."""
+        if not positions:
+            return
+        zeros = not any(positions[index] for _, index in (*pivots, *wheels))
+        if zeros and pivots and (self._has_moved or self._has_velocities):
+            raise InputError(_FOREIGN.format(" and only zero positions"))
+        if any(slot in self._with_velocity for slot, _ in wheels):
+            raise InputError(_FOREIGN.format(""))
+        self._has_moved |= not zeros
 
     def _learn(self, names: tuple[str, ...]) -> tuple[Places, Places]:
         """Where our pivots and our wheels stand in messages with these names."""
@@ -130,6 +152,10 @@ class Joints:
         )
         self._layouts[names] = pivots, wheels
         return pivots, wheels
+
+
+def _pairs(values: list[float]) -> list[list[float]]:
+    return [values[left : left + 2] for left in range(0, len(values), 2)]
 
 
 def _listed(names: list[str]) -> str:

@@ -48,6 +48,7 @@ class Loop:
         """When cycles last ceased, by ``time.monotonic()``."""
         self._fed = self._heard = -math.inf  # when time last moved on, and when a sample came
         self._without_speeds = 0  # samples in a row
+        self._time = 0.0  # of the Controller's last cycle
         self.inbox = Inbox(node, controller)  # first, so that commands are read before states
         self.timeline = Timeline(node_clock(node), self._on_jump)
         self._joints = Joints(platform)
@@ -115,6 +116,9 @@ class Loop:
         stamp = self._joints.stamp
         elapsed = self._advance(stamp)
         sample = self._joints.sample(elapsed if elapsed <= self._timeout else math.inf)
+        if self.timeline.late:
+            self.inbox.reject("joint_states", "its stamp is older than that of the one before")
+            return
         self._without_speeds = self._without_speeds + 1 if sample is None else 0
         if sample is None or not (elapsed or self.running):
             return
@@ -135,9 +139,11 @@ class Loop:
         return elapsed
 
     def _begin(self) -> float:
-        self.inbox.deliver(self.timeline.now, after_pause=not self.running)
+        if not (self.running and self._joints.stale):
+            self._time = self.timeline.now
+        self.inbox.deliver(self._time, after_pause=not self.running)
         self.running = True
-        return self.timeline.now
+        return self._time
 
     def _finish(self, result: Any, stamp: int) -> None:
         self._wheels.send(result.wheel_commands)
@@ -149,7 +155,7 @@ class Loop:
             return
         silence = time.monotonic() - self._fed
         if self.running and silence <= self._timeout and self._without_speeds <= 1:
-            self.inbox.expire(self.timeline.now)
+            self.inbox.expire(self._time)
             return
         self._wheels.send_zeros()
         if self.running:

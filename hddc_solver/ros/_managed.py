@@ -1,6 +1,5 @@
 """A lifecycle node that halts first, and says why, whatever goes wrong."""
 
-import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable
@@ -12,7 +11,6 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from .._declaration import Parameter
 from ..errors import HddcError, ParameterError
 from ._entities import Entities
-from ._overrides import adopt_bare_sections
 from ._settings import Changes, Settings
 
 _WARNING_PERIOD = 5.0  # s
@@ -29,14 +27,15 @@ class ManagedNode(LifecycleNode):
 
     def __init__(self, name: str, declarations: Iterable[Parameter], **options: Any) -> None:
         super().__init__(name, **options)
-        adopt_bare_sections(self, options.get("cli_args") or sys.argv)
         self.active = False
         self.failure = ""
         """What last stopped the node or a transition; empty again after a new start."""
         self._configured = False
         self._warned: dict[str, float] = {}
         self.entities = Entities(self, self._on_exception)
-        self.settings = Settings(self, declarations, self._check_changes, self._apply_changes)
+        self.settings = Settings(
+            self, declarations, self._check_changes, self._apply_changes, options.get("cli_args")
+        )
         self._refuse_invalid_transitions()
 
     def configure(self) -> None:

@@ -1,42 +1,113 @@
-"""Sections of a parameter file that are meant for a node, but that ROS would pass over."""
+"""What becomes of each key that a node is given: it is used, or the log names it."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-from pathlib import Path
+import difflib
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
-import yaml
-from rclpy.parameter import Parameter
+from ._params_file import Setting
 
-_EXECUTABLES = {"hddc_solver": ["hddc_node"]}  # of the nodes that are not named after theirs
+_EXECUTABLES = {"hddc_solver": "hddc_node"}  # of the nodes that are not named after theirs
+_OUR_NODES = ("hddc_solver", "hddc_node", "hddc_driver", "hddc_sim")
+_OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_SURELY_MEANT, _LIKELY_MEANT = 0.85, 0.6  # similarity of names, in a shared section and in our own
+_OTHER_WORDS = {
+    "vlin_max": "max_linear_velocity",
+    "va_max": "max_angular_velocity",
+    "vlin_acc_max": "max_linear_acceleration",
+    "va_acc_max": "max_angular_acceleration",
+    "vlin_dec_max": "max_linear_deceleration",
+    "va_dec_max": "max_angular_deceleration",
+    "current_drive": "max_current",
+    "current_stop": "brake_current",
+    "device": "interface",
+}
+"""kelo_tulip's."""
 
 
-def adopt_bare_sections(node: Any, arguments: Sequence[str]) -> None:
-    """Let a file's section under the node's bare name fill in what nothing else sets.
+@dataclass
+class Review:
+    """``adopted`` holds values that are meant for the node, but that ROS does not give it."""
 
-    ROS applies such a section only in the root namespace, so a node that is moved into another
-    would silently lose its speed limits. The same goes for a section under the executable's name.
-    Call this before declaring parameters.
+    adopted: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def review(
+    node: str, declared: Collection[str], given: Collection[str], settings: Iterable[Setting]
+) -> Review:
+    """Sort out the ``settings`` of the files. ``given`` names the parameters that ROS has set.
+
+    ROS applies a section under the node's bare name only in the root namespace, and none under
+    the executable's name. A node would lose its speed limits that way, so they are adopted.
+
+    Args:
+        node: its fully qualified name.
     """
-    headings = _EXECUTABLES.get(node.get_name(), [])
-    if node.get_namespace() != "/":
-        headings = [*headings, node.get_name()]
-    values: dict[str, Any] = {}
-    for flag, path in pairwise(arguments):
-        if flag == "--params-file":
-            for heading in headings:
-                values |= _section(path, heading)
-    for name, value in values.items():
-        if name not in node._parameter_overrides:
-            parameter = node._parameter_overrides[name] = Parameter(name, value=value)
-            if node.has_parameter(name):  # use_sim_time
-                node.set_parameters([parameter])
+    name, found = node.rpartition("/")[2], Review()
+    headings = (name, _EXECUTABLES.get(name, name))
+    unused: dict[str, str] = {key: key for key in given if not _is_known(key, declared)}
+    passed_over: dict[str, None] = {}
+    for each in settings:
+        section = each.section or ""
+        applies = each.section is not None and (section in headings or _matches(section, node))
+        last = section.rpartition("/")[2]
+        if applies and _is_known(each.name, declared):
+            if each.name not in given:
+                found.adopted[each.name] = each.value
+        elif applies and last in headings:
+            unused.pop(each.name, None)
+            meant = _meant(each.name, declared, _LIKELY_MEANT)
+            found.warnings.append(_unknown(f"{each.name} ({each.place})", meant))
+        elif applies:
+            unused[each.name] = f"{each.name} ({each.place})"
+        elif each.section is None:
+            found.warnings.append(f"{each.name} ({each.place}) is not under ros__parameters.")
+        elif each.name in declared and each.name not in given and _resembles(last, headings):
+            found.warnings.append(
+                f"{each.name} ({each.place}) has no effect: it is under {section}, "
+                f"and this node is {node}. Put it under /**."
+            )
+        else:
+            passed_over[section] = None
+    for key in list(unused):
+        if meant := _meant(key, declared, _SURELY_MEANT):
+            found.warnings.append(_unknown(unused.pop(key), meant))
+    if unused:
+        found.notes.append(f"Parameters that this node does not use: {', '.join(unused.values())}.")
+    if passed_over:
+        found.notes.append(f"Sections for other nodes: {', '.join(passed_over)}.")
+    return found
 
 
-def _section(path: str, name: str) -> dict[str, Any]:
-    """ROS has already accepted the file, so whatever fails here is not a section of ours."""
-    try:
-        section = yaml.safe_load(Path(path).read_bytes())[name]["ros__parameters"]
-        return {key: value for key, value in section.items() if not isinstance(value, dict)}
-    except (OSError, yaml.YAMLError, LookupError, TypeError, AttributeError):
-        return {}
+def _is_known(name: str, declared: Collection[str]) -> bool:
+    return name in declared or name.startswith(_OF_ROS)
+
+
+def _matches(section: str, node: str) -> bool:
+    """As in ROS, * stands for one part of a name and ** for any number."""
+    parts = {"**": r"(/\w+)*", "*": r"/\w+"}
+    pattern = "".join(parts.get(part, f"/{re.escape(part)}") for part in section.split("/"))
+    return re.fullmatch(pattern, node) is not None
+
+
+def _resembles(heading: str, ours: Collection[str]) -> bool:
+    """Whether it is our own name in another namespace, or a misspelling of it."""
+    close = difflib.get_close_matches(heading.lower(), _OUR_NODES, n=1, cutoff=_LIKELY_MEANT)
+    return bool(close) and close[0] in ours
+
+
+def _meant(key: str, declared: Collection[str], similarity: float) -> str:
+    """The parameter that a key stands for, whatever its case and the blocks around it."""
+    word = key.lower().rpartition(".")[2].replace("speed", "velocity")
+    word = _OTHER_WORDS.get(word, word)
+    plain = {name.replace("speed", "velocity"): name for name in declared}
+    close = difflib.get_close_matches(word, plain, n=1, cutoff=similarity)
+    return plain[close[0]] if close else ""
+
+
+def _unknown(key: str, meant: str) -> str:
+    advice = f" Did you mean {meant}?" if meant else ""
+    return f"The parameter {key} is unknown and has no effect.{advice}"

@@ -48,6 +48,7 @@ class Reports:
                 (TwistStamped, "platform_twist", lambda _result: self._twist),
             )
         ]
+        self._last_reading, self._last_stamp = 0, -1  # of the clock and of the outputs, in ns
         self._tf: Any = None
         self._tf_message: Any = None
         self.enable_tf(node.settings["enable_odom_tf"])
@@ -68,9 +69,7 @@ class Reports:
 
     def publish(self, result: Any, sensor_stamp: int) -> None:
         """Publish a cycle's result, with the sensor's stamp if that is on the node's clock."""
-        now = self._node.get_clock().now().nanoseconds
-        ours = sensor_stamp > 0 and (now == 0 or abs(now - sensor_stamp) < _SAME_CLOCK)
-        seconds, rest = divmod(sensor_stamp if ours else now, 1_000_000_000)
+        seconds, rest = divmod(self._stamp(sensor_stamp), 1_000_000_000)
         self._odometry.header.stamp = self._twist.header.stamp = Time(sec=seconds, nanosec=rest)
         pose, twist, transform = self._odometry.pose.pose, self._twist.twist, self._transform
         x, y, yaw = result.pose.tolist()
@@ -84,6 +83,16 @@ class Reports:
         for publisher, build in self._outputs:
             if publisher.get_subscription_count():
                 publisher.publish(build(result))
+
+    def _stamp(self, sensor: int) -> int:
+        """It only ever rises, as tf and filters need, unless the clock itself is set back."""
+        now = self._node.get_clock().now().nanoseconds
+        ours = sensor > 0 and (now == 0 or abs(now - sensor) < _SAME_CLOCK)
+        stamp = sensor if ours else now
+        if (now or sensor) >= self._last_reading:
+            stamp = max(stamp, self._last_stamp + 1)
+        self._last_reading, self._last_stamp = now or sensor, stamp
+        return int(stamp)
 
     def _build_odometry(self, _result: Any) -> Any:
         status = self._controller.status()

@@ -1,7 +1,9 @@
 """Declarations as ROS parameters: checked before they change, and applied once they have."""
 
-import difflib
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -10,6 +12,8 @@ from rclpy.parameter import Parameter as RosParameter
 
 from .._declaration import Parameter
 from ..errors import HddcError
+from ._overrides import review
+from ._params_file import read_settings
 
 Changes = dict[str, Any]
 
@@ -20,6 +24,7 @@ class Settings:
     ``check`` sees each request for a change and may raise :class:`HddcError` to refuse it.
     ``apply`` sees those that were accepted. Neither sees a value that stays the same.
     A bad value given at start-up raises when it is read, so that it can still be mended.
+    ``arguments`` is the command line that names the parameter files, if not this process' own.
     """
 
     def __init__(
@@ -28,16 +33,18 @@ class Settings:
         declarations: Iterable[Parameter],
         check: Callable[[Changes], None] = lambda changes: None,
         apply: Callable[[Changes], None] = lambda changes: None,
+        arguments: Sequence[str] | None = None,
     ) -> None:
         self.declarations = {each.name: each for each in declarations}
         self._node, self._check, self._apply = node, check, apply
         self._chosen: set[str] = set()
         self._accepted: Changes = {}
         self._showing = False
+        self._review(arguments or sys.argv)
         for declaration in self.declarations.values():
             self._declare(declaration)
         self.show({name: each.default for name, each in self.declarations.items()})
-        self._warn_of_misspellings()
+        self._doubt(self._chosen)
         node.add_on_set_parameters_callback(self._on_request)
         node.add_post_set_parameters_callback(self._on_change)
 
@@ -71,14 +78,31 @@ class Settings:
         if self._node.declare_parameter(declaration.name, None, descriptor).value is not None:
             self._chosen.add(declaration.name)
 
-    def _warn_of_misspellings(self) -> None:
-        """Only near misses count, because a file for ``/**`` also serves other nodes."""
-        for name in self._node._parameter_overrides:
-            close = difflib.get_close_matches(name, self.declarations, n=1, cutoff=0.85)
-            if close and not self._node.has_parameter(name):
-                self._node.get_logger().warning(
-                    f"The parameter {name} is unknown and has no effect. Did you mean {close[0]}?"
-                )
+    def _review(self, arguments: Sequence[str]) -> None:
+        """Take what is meant for this node, and name the rest in the log."""
+        node, logger = self._node, self._node.get_logger()
+        settings = []
+        for flag, path in pairwise(arguments):
+            try:
+                settings += read_settings(path) if flag == "--params-file" else []
+            except HddcError as error:
+                logger.warning(f"{error} ROS accepts it, but its keys are not checked.")
+        overrides = node._parameter_overrides
+        found = review(node.get_fully_qualified_name(), self.declarations, overrides, settings)
+        for name, value in found.adopted.items():
+            overrides[name] = RosParameter(name, value=value)
+            if node.has_parameter(name):  # use_sim_time
+                node.set_parameters([overrides[name]])
+        for text in found.warnings:
+            logger.warning(text)
+        for text in found.notes:
+            logger.info(text)
+
+    def _doubt(self, names: Iterable[str]) -> None:
+        for name in names:
+            with suppress(HddcError):  # it is raised again where the value is used
+                if doubt := self.declarations[name].doubt(self[name]):
+                    self._node.get_logger().warning(doubt)
 
     def _on_request(self, parameters: list[Any]) -> Any:
         self._accepted = {}
@@ -104,6 +128,7 @@ class Settings:
     def _on_change(self, parameters: list[Any]) -> None:
         if not self._showing:
             self._chosen.update(each.name for each in parameters)
+            self._doubt(self._accepted)
             self._apply(self._accepted)
 
 

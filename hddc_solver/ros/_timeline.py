@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
 _SHORTEST = 1e-5  # s; stamps closer than this are the same stamp, or a counter
 _OUT_OF_ORDER = 0.05  # s; a stamp no further back than this is a late sample, not a new clock
 _LEAP = 0.5  # s that time may gain on the wall between two samples
+_WINDOW = 16  # intervals by which the rate is judged
 
 
 def nanoseconds(stamp: Any) -> int:
@@ -28,6 +30,12 @@ class Timeline:
         """Seconds, from an arbitrary start."""
         self.stamped = False
         """Whether stamps set the pace."""
+        self.late = False
+        """Whether the last sample was older than one before it."""
+        self.repeats = 0
+        """How many samples have had the stamp of the one before."""
+        self.intervals: deque[float] = deque(maxlen=_WINDOW)
+        """Between the latest samples, in s."""
         self._clock, self._on_jump = clock, on_jump
         self._stamp: int | None = None
         self._reading: int | None = None
@@ -38,6 +46,7 @@ class Timeline:
         """Take the next sample for the first."""
         self._stamp = self._reading = None
         self.stamped = False
+        self.intervals.clear()
 
     def advance(self, stamp: int, arrival: float) -> float:
         """Seconds since the last sample: 0 if it is no newer, infinite if first or after a jump.
@@ -46,12 +55,15 @@ class Timeline:
         """
         first = self._stamp is None
         elapsed = self._elapsed(stamp)
+        self.late = not first and -_OUT_OF_ORDER < elapsed < -_SHORTEST
         if not first and -_OUT_OF_ORDER < elapsed < _SHORTEST:
+            self.repeats += self.stamped and not self.late
             return 0.0
         waited, self._arrival, self._stamp = arrival - self._arrival, arrival, stamp
         if not first and 0 < elapsed < waited + _LEAP:
             self.now += elapsed
             self._period = elapsed
+            self.intervals.append(elapsed)
             return elapsed
         self.now += self._period
         if not first:

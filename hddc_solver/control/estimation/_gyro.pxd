@@ -2,6 +2,7 @@ cimport cython
 
 from ...kinematics._arrays cimport export
 from ._standstill cimport Standstill
+from ._travel cimport Travel
 from ._twist cimport TwistEstimator, fuse_yaw_rate
 
 cdef double BIAS_WALK, BIAS_GATE, WHEEL_DRIFT, BIAS_HORIZON
@@ -10,6 +11,7 @@ cdef double BIAS_WALK, BIAS_GATE, WHEEL_DRIFT, BIAS_HORIZON
 @cython.final
 cdef class GyroFusion:
     cdef TwistEstimator _estimate
+    cdef Travel _travel
     cdef Standstill _standstill
     cdef double[3] twist, path_twist
     cdef double[9] covariance

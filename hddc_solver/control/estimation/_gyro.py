@@ -7,6 +7,7 @@ import cython
 from ...kinematics._arrays import Array
 from .._settings import Settings
 from ._standstill import Standstill
+from ._travel import Travel
 from ._twist import TwistEstimator
 
 if not cython.compiled:
@@ -32,8 +33,8 @@ class GyroFusion:
         rate: the last reading less the bias, in rad/s; 0 without a fresh one.
     """
 
-    def __init__(self, estimate: TwistEstimator, standstill: Standstill) -> None:
-        self._estimate, self._standstill = estimate, standstill
+    def __init__(self, estimate: TwistEstimator, travel: Travel, standstill: Standstill) -> None:
+        self._estimate, self._travel, self._standstill = estimate, travel, standstill
         self.twist = [0.0] * 3
         self.path_twist = [0.0] * 3
         self.covariance = [0.0] * 9
@@ -51,7 +52,8 @@ class GyroFusion:
 
     def update(self, t: float, dt: float, period: float) -> None:
         for k in range(3):
-            self.twist[k] = self.path_twist[k] = self._estimate.twist[k]
+            self.twist[k] = self._estimate.twist[k]
+            self.path_twist[k] = self._travel.twist[k] if self._travel.known else self.twist[k]
         for j in range(9):
             self.covariance[j] = self._estimate.covariance[j]
         self._bias_variance = min(self._bias_variance + BIAS_WALK**2 * dt, self._prior)
@@ -78,7 +80,7 @@ class GyroFusion:
         by_noise = self._variance / (self._variance + self.covariance[8])
         self.wheel_share = min(by_noise, gyro_drift / (gyro_drift + wheel_drift))
         if self.covariance[8] > 0.0:
-            turn = (1.0 - self.wheel_share) * (self.rate - self.twist[2])
+            turn = (1.0 - self.wheel_share) * (self.rate - self.path_twist[2])
             for k in range(3):
                 self.path_twist[k] += turn * self.covariance[6 + k] / self.covariance[8]
 

@@ -3,12 +3,14 @@ from libc.math cimport cos, remainder, sin, sqrt
 
 from ...kinematics._arrays cimport export
 from ._gyro cimport GyroFusion
+from ._travel cimport Travel
 
 cdef double TURN
 
 
 @cython.final
 cdef class Odometry:
+    cdef Travel _travel
     cdef GyroFusion _source
     cdef double _count, _centre_x, _centre_y, _arm, _geometry_error
     cdef double[3] pose, _previous, _mean

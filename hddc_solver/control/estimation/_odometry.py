@@ -8,6 +8,7 @@ from ...description import Platform
 from ...kinematics._arrays import Array
 from .._settings import Settings
 from ._gyro import GyroFusion
+from ._travel import Travel
 
 if not cython.compiled:
     from math import cos, remainder, sin, sqrt
@@ -18,14 +19,14 @@ TURN = tau
 
 
 class Odometry:
-    """Follows the exact arc of the mean of each two consecutive twists.
+    """Follows the exact arc of each step's mean twist, by the wheels' positions or their speeds.
 
     The covariance has two parts. Noise is new in every sample, so its variances add up. An error
     of the geometry stays, so its effect on the pose, the sensitivity S, adds up, and gives S Sᵀ.
     """
 
-    def __init__(self, platform: Platform, source: GyroFusion) -> None:
-        self._source = source
+    def __init__(self, platform: Platform, source: GyroFusion, travel: Travel) -> None:
+        self._source, self._travel = source, travel
         points = [complex(drive.x, drive.y) for drive in platform.drives]
         centre = sum(points) / len(points)
         spread = sum([abs(point - centre) ** 2 for point in points])
@@ -53,8 +54,9 @@ class Odometry:
     def advance(self, dt: float) -> None:
         """pose ← pose · exp(twist dt), and P ← F P Fᵀ + B C Bᵀ with the Jacobians F and B."""
         for k in range(3):
-            self._mean[k] = 0.5 * (self._previous[k] + self._source.path_twist[k])
-            self._previous[k] = self._source.path_twist[k]
+            now = self._source.path_twist[k]
+            self._mean[k] = now if self._travel.known else 0.5 * (self._previous[k] + now)
+            self._previous[k] = self._source.twist[k] if self._travel.known else now
         half = 0.5 * self._mean[2] * dt
         chord = dt * sin(half) / half if half else dt
         cosine, sine = chord * cos(self.pose[2] + half), chord * sin(self.pose[2] + half)

@@ -30,7 +30,7 @@ cdef class TwistEstimator:
     cdef double _lone_yaw_rate, _lone_angle
     cdef double[3] twist
     cdef double[9] covariance
-    cdef double[128] residual, _fitted, _usable
+    cdef double[128] residual, _fitted, used
 
     cpdef void update(self, double dt, bint keep_unseen) noexcept
     cdef void _choose_drives(self) noexcept

@@ -44,6 +44,7 @@ class TwistEstimator:
         twist: (vx, vy, wz), with its 3×3 ``covariance``.
         speed: its norm, in m/s.
         residual: measured minus fitted pivot velocities, also of the drives that were left out.
+        used: for each drive, 1 if this sample counts on it, and else 0.
         outlier: the drive that this sample does without, or −1.
         residual_norm: the outlier's residual, or without one the root of the misfit, in m/s.
     """
@@ -53,7 +54,7 @@ class TwistEstimator:
         self._noise = Noise()
         self.twist = [0.0] * 3
         self.covariance = [0.0] * 9
-        self.residual, self._fitted, self._usable = padded([]), padded([]), padded([])
+        self.residual, self._fitted, self.used = padded([]), padded([]), padded([])
         self.outlier = -1
         self.speed = self.residual_norm = self.smallest_singular_value = 0.0
         self._lone_yaw_rate = self._lone_angle = 0.0
@@ -92,15 +93,15 @@ class TwistEstimator:
 
     def _choose_drives(self) -> None:
         for i in range(self._geometry.count):
-            self._usable[i] = self._readings.valid[i] * self._roster.trusted[i]
-        self._readings.place(self._geometry, self._usable)
+            self.used[i] = self._readings.valid[i] * self._roster.trusted[i]
+        self._readings.place(self._geometry, self.used)
         self.outlier, self._search.misfit = -1, 0.0
         if self._robust:
             least = 0.5 * self._composer.least_variance * self._geometry.radius[0] ** 2
             variance = self._noise.pivot_variance + least + MIN_VARIANCE
             self.outlier = self._search.find(self._readings.velocities, variance)
         if self.outlier >= 0:
-            self._geometry.enabled[self.outlier] = 0.0
+            self._geometry.enabled[self.outlier] = self.used[self.outlier] = 0.0
             self._geometry.active -= 1
 
     def _update_residuals(self) -> float:

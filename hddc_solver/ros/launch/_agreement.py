@@ -1,12 +1,7 @@
 """The parameters on which ``hddc_node`` and its driver or simulator must agree."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
-
-import yaml
-
 from ...errors import ParameterError
+from .._params_file import read_settings
 
 
 def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:
@@ -16,8 +11,9 @@ def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:
     sections, and can differ from node to node.
     """
     places = {argument: "the launch argument"} if argument else {}
-    for value in _values(_document(params_file), name):
-        places.setdefault(str(value.value), f"{params_file}:{value.start_mark.line + 1}")
+    for each in read_settings(params_file):
+        if each.name == name and each.section is not None:
+            places.setdefault(each.text, each.place)
     if len(places) > 1:
         claims = ", but ".join(f"{value} in {place}" for value, place in places.items())
         raise ParameterError(f"{name} is {claims}. All nodes must agree: keep one.")
@@ -26,20 +22,4 @@ def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:
 
 def mentions(name: str, params_file: str) -> bool:
     """Whether any section of the file sets this parameter."""
-    return any(True for _ in _values(_document(params_file), name))
-
-
-def _document(params_file: str) -> Any:
-    try:
-        return yaml.compose(Path(params_file).read_bytes(), yaml.SafeLoader)
-    except (OSError, yaml.YAMLError) as error:
-        raise ParameterError(f"The parameter file {params_file} cannot be read: {error}") from None
-
-
-def _values(node: Any, name: str, in_parameters: bool = False) -> Iterator[Any]:
-    """Every value of the parameter, in whichever section. Repeated keys count, as in ROS."""
-    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
-        if not in_parameters:
-            yield from _values(value, name, key.value == "ros__parameters")
-        elif key.value == name:
-            yield value
+    return any(each.name == name for each in read_settings(params_file))

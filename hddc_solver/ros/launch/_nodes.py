@@ -33,22 +33,30 @@ def robot(given: Arguments) -> list[Any]:
     file, values = given["params_file"], {"mode": "effort"}
     for name in ("platform", "interface", "mode", "passive"):
         values |= agreed(name, given[name], file)
-    defaults: dict[str, Any] = {"exit_on_failure": True}
-    if not mentions("enable_imu", file):  # or else the owner has decided, maybe for another IMU
-        defaults |= {"enable_imu": True, "imu_bias": _DRIVERS_BIAS}
-    texts = {name: ParameterValue(value, value_type=str) for name, value in values.items()}
-    driver, node = (
-        LifecycleNode(
-            package="hddc_solver",
-            executable=executable,
-            name=name,
-            namespace=given["namespace"],
-            parameters=[*(Parameter(*each) for each in defaults.items()), file, texts],
-            output="screen",
-        )
-        for executable, name in (("hddc_driver", "hddc_driver"), ("hddc_node", "hddc_solver"))
+    shared: Arguments = {name: values[name] for name in ("platform", "mode") if name in values}
+    gyros = {"enable_imu": True, "imu_bias": _DRIVERS_BIAS}
+    if mentions("enable_imu", file):  # the owner has decided, maybe for another IMU
+        gyros = {}
+    return [
+        *required(_on_robot("hddc_driver", "hddc_driver", given, {}, values)),
+        *required(_on_robot("hddc_node", "hddc_solver", given, gyros, shared), only_to_start=True),
+    ]
+
+
+def _on_robot(
+    executable: str, name: str, given: Arguments, defaults: dict[str, Any], fixed: Arguments
+) -> Any:
+    """The file overrides the ``defaults``, and agrees with what is ``fixed``."""
+    first = [Parameter(*each) for each in {"exit_on_failure": True, **defaults}.items()]
+    last = {key: ParameterValue(value, value_type=str) for key, value in fixed.items()}
+    return LifecycleNode(
+        package="hddc_solver",
+        executable=executable,
+        name=name,
+        namespace=given["namespace"],
+        parameters=[*first, given["params_file"], last],
+        output="screen",
     )
-    return [*required(driver), *required(node, only_to_start=True)]
 
 
 def for_simulation(given: Arguments) -> dict[str, str]:
