@@ -211,9 +211,9 @@ setup(
     entry_points={
         "console_scripts": [
             "hddc = hddc_solver.cli:main",
-            "hddc_driver = hddc_solver.ros._driver:main",
-            "hddc_node = hddc_solver.ros._node:main",
-            "hddc_sim = hddc_solver.ros._sim_node:main",
+            "hddc_driver = hddc_solver.ros.driver._node:main",
+            "hddc_node = hddc_solver.ros.solver._node:main",
+            "hddc_sim = hddc_solver.ros.sim._node:main",
         ]
     },
 )

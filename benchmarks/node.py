@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from struct import pack
 
-from hddc_solver.ros._demo_processes import private_processes  # isort: skip (it limits BLAS)
+from hddc_solver.ros.sim._demo_processes import private_processes  # isort: skip (it limits BLAS)
 
 import numpy as np
 import psutil
@@ -23,10 +23,10 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from hddc_solver import load_platform
-from hddc_solver.ros._executor import Executor
+from hddc_solver.ros.runtime._executor import Executor
 
 PERIOD = 0.001
-NODES = {"echo": "_echo", "hddc_node": "hddc_solver.ros._node"}
+NODES = {"echo": "_echo", "hddc_node": "hddc_solver.ros.solver._node"}
 
 
 class Robot:

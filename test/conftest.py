@@ -16,6 +16,8 @@ REQUIRE_ALL = os.environ.get("HDDC_REQUIRE_ALL") == "1"
 def pytest_configure(config):
     """Keep DDS, in children too, on this machine and away from any robot's domain."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":  # which knows no discovery range
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     os.environ["ROS_DOMAIN_ID"] = str(_claim_domain(config))
     for way_out in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(way_out, None)

@@ -89,6 +89,14 @@ def test_only_the_ros_subpackage_imports_ros(name):
     assert third_party(PACKAGE / name) <= EXTRAS | ROSDEP_KEYS.keys()
 
 
+def test_only_the_runtime_touches_private_parts_of_rclpy():
+    private = re.compile(r"rclpy\.impl|\.handle\b|_state_machine|_parameter_overrides")
+    users = {
+        p.name for p in (PACKAGE / "ros").rglob("*.py") if private.search(p.read_text("utf-8"))
+    }
+    assert users == {"_rclpy.py", "_executor.py"}
+
+
 def test_lstsq_needs_only_numpy_and_scipy():
     assert third_party(PACKAGE / "lstsq") <= {"numpy", "scipy"}
 
@@ -111,7 +119,7 @@ def test_the_public_names_load_no_extra_and_no_ros():
 
 def test_the_node_loads_no_extra():
     pytest.importorskip("rclpy")
-    loaded = loaded_by("import hddc_solver.ros._node")
+    loaded = loaded_by("import hddc_solver.ros.solver._node")
     assert "rclpy" in loaded
     assert not loaded & EXTRAS
 

@@ -100,7 +100,7 @@ def _drive(platform: Platform, mode: str, plant: dict[str, Any], *, ros: bool) -
     )
     if ros:
         try:
-            from ..ros._demo import drive_over_dds
+            from ..ros.sim._demo import drive_over_dds
         except ImportError as error:
             print(f"ROS is not available ({str(error).splitlines()[0]}).")
         else:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from hddc_solver.cli import main
-from hddc_solver.ros._demo_processes import private_environment
+from hddc_solver.ros.sim._demo_processes import private_environment
 
 pytest.importorskip("mujoco")
 image = pytest.importorskip("matplotlib.image")

@@ -39,10 +39,10 @@ class Processes:
         return self.run(sys.executable, "-m", f"hddc_solver.ros.{module}", "--ros-args", *words)
 
     def driver(self, **parameters):
-        return self.node("_driver", **PATIENT | parameters)
+        return self.node("driver._node", **PATIENT | parameters)
 
     def controller(self, **parameters):
-        return self.node("_node", joint_state_timeout=1.0, **parameters)
+        return self.node("solver._node", joint_state_timeout=1.0, **parameters)
 
     @property
     def log(self):

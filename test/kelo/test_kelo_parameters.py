@@ -50,7 +50,7 @@ def test_a_file_that_cannot_be_read_is_refused(file, tmp_path):
 
 def test_the_manual_lists_every_parameter_with_its_default():
     pytest.importorskip("rclpy")
-    from hddc_solver.ros._driver import PARAMETERS
+    from hddc_solver.ros.driver._node import PARAMETERS
 
     page = (ROOT / "docs/hardware.md").read_text("utf-8")
     for each in PARAMETERS:

@@ -20,8 +20,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from hddc_solver import load_platform
-from hddc_solver.ros._executor import Executor
-from hddc_solver.ros._node import SolverNode
+from hddc_solver.ros.runtime._executor import Executor
+from hddc_solver.ros.solver._node import SolverNode
 
 PERIOD = 0.01
 RADIUS = 0.0525

@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("mujoco")
 
 from hddc_solver import Controller, load_platform
-from hddc_solver.ros._demo import drive_over_dds
+from hddc_solver.ros.sim._demo import drive_over_dds
 from hddc_solver.sim import Plant, drive_course
 from hddc_solver.sim._loop import random_angles
 

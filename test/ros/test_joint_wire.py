@@ -4,7 +4,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
 
 from hddc_solver import InputError
-from hddc_solver.ros._joint_wire import JointReader
+from hddc_solver.ros.solver._joint_wire import JointReader
 
 
 def test_every_shape_of_message_reads_back_and_repeats_take_the_quick_way():

@@ -81,7 +81,7 @@ def test_the_log_names_the_parameter_for_a_sender_of_the_other_type(ros, sent, s
     """In a process of its own, since one process cannot hold two types on one name."""
     wanted = {"cmd_vel": stamps, "cmd_wrench": not stamps}
     wrong = {f"enable_stamped_{topic}": not value for topic, value in wanted.items()}
-    node = ros.start("hddc_solver.ros._node", platform="robile4", **wrong)
+    node = ros.start("hddc_solver.ros.solver._node", platform="robile4", **wrong)
     for kind, topic in zip(sent, wanted, strict=True):
         ros.node.create_publisher(kind, topic, 1)
     advice = [f"Set enable_stamped_{k} to {str(v).lower()}" for k, v in wanted.items()]

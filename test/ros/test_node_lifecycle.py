@@ -176,7 +176,7 @@ def test_an_invalid_transition_by_number_is_refused(rig, number):
 )
 def test_a_signal_under_load_ends_in_zeros_and_exit_0(ros, ending, executor):
     node = ros.start(
-        "hddc_solver.ros._node",
+        "hddc_solver.ros.solver._node",
         env={"HDDC_EXECUTOR": executor},
         platform="robile4",
         joint_state_timeout=10,

@@ -14,7 +14,7 @@ from sensor_msgs.msg import MultiDOFJointState
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from hddc_solver.ros._markers import Arrows
+from hddc_solver.ros.solver._markers import Arrows
 
 
 def test_odometry_and_platform_twist_tell_the_measured_motion(rig):
@@ -89,7 +89,7 @@ def test_without_tf2_msgs_it_warns_once_and_goes_on(rig, monkeypatch):
 
 
 def test_pivot_forces_and_their_arrows_add_up_to_the_wrench(rig):
-    base = rig(mode="effort")
+    base = rig(mode="effort", assist_gain=0)
     forces, arrows = (
         base.listen(MultiDOFJointState, "pivot_forces"),
         base.listen(MarkerArray, "markers"),

@@ -8,7 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from node_rig import PERIOD, RADIUS, rolling, twist
 
 from hddc_solver.control import PARAMETERS
-from hddc_solver.ros._parameters import manual_page
+from hddc_solver.ros.solver._parameters import manual_page
 
 ROOT = Path(__file__).parents[2]
 
@@ -163,5 +163,5 @@ def test_publish_rate_thins_all_but_the_wheel_commands(rig):
 
 def test_the_parameter_page_is_current():
     assert (ROOT / "docs/parameters.md").read_text("utf-8") == manual_page(), (
-        "run: python -m hddc_solver.ros._parameters > docs/parameters.md"
+        "run: python -m hddc_solver.ros.solver._parameters > docs/parameters.md"
     )

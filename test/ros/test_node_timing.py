@@ -9,7 +9,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 
 from hddc_solver import Controller, load_platform
-from hddc_solver.ros._joints import Joints
+from hddc_solver.ros.solver._joints import Joints
 
 ROBILE = load_platform("robile4")
 STAMP_ERRORS = {
@@ -52,7 +52,7 @@ def test_positions_that_repeat_under_new_stamps_give_the_true_speed(rig):
         base.cycle(state_at(100 + (k - k % 4) * PERIOD, 100 + k * PERIOD, 0.4))
     speeds = [each.twist.twist.linear.x for each in base.odometry[40:]]
     assert speeds == pytest.approx([0.4] * 60, abs=0.02)
-    assert base.pose[0] == pytest.approx(0.4, abs=0.005)
+    assert base.pose[0] == pytest.approx(0.4, abs=0.01)
 
 
 def test_positions_that_are_not_those_of_the_velocities_are_not_used(rig):

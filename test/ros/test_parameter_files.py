@@ -6,7 +6,7 @@ import re
 import pytest
 
 from hddc_solver import ParameterError
-from hddc_solver.ros._params_file import read_settings
+from hddc_solver.ros.runtime._params_file import read_settings
 
 LIMITS = {"max_linear_velocity": 0.2, "max_angular_velocity": 0.3, "cmd_vel_timeout": 0.4}
 

@@ -19,7 +19,7 @@ from std_msgs.msg import Empty, Float64MultiArray, MultiArrayDimension
 from hddc_solver import load_platform
 from hddc_solver.sim import Plant
 
-SIM = "hddc_solver.ros._sim_node"
+SIM = "hddc_solver.ros.sim._node"
 
 
 def seconds(stamp):

@@ -1,7 +1,7 @@
 """The parameters on which ``hddc_node`` and its driver or simulator must agree."""
 
 from ...errors import ParameterError
-from .._params_file import read_settings
+from ..runtime._params_file import read_settings
 
 
 def agreed(name: str, argument: str, params_file: str) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""What the node tells of the motion, at ``publish_rate``. Nothing is built that nobody reads."""
+"""What the node tells of the motion, at ``publish_rate``. Only ``/tf`` goes out unread."""
 
 import math
 from typing import Any
@@ -7,13 +7,15 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped, TwistStamped, Wrench
 from nav_msgs.msg import Odometry
+from numpy.typing import NDArray
 from sensor_msgs.msg import MultiDOFJointState
 from visualization_msgs.msg import MarkerArray
 
-from ..control import Controller
-from ..description import Platform
-from ..errors import ParameterError
-from ._managed import ManagedNode
+from ...control import Controller, ControlOutput
+from ...description import Platform
+from ...errors import ParameterError
+from ..runtime._managed import ManagedNode
+from ..runtime._shared import frame_id
 from ._markers import Arrows
 
 _PLANAR = np.array([6 * row + column for row in (0, 1, 5) for column in (0, 1, 5)])
@@ -26,7 +28,10 @@ class Reports:
 
     def __init__(self, node: ManagedNode, platform: Platform, controller: Controller) -> None:
         self._node, self._controller = node, controller
-        odom, base = frame_id(node, "odom_frame_id"), frame_id(node, "base_frame_id")
+        odom, base = (
+            frame_id(node.settings, "odom_frame_id"),
+            frame_id(node.settings, "base_frame_id"),
+        )
         if odom == base:
             raise ParameterError(f"odom_frame_id and base_frame_id must differ, but are {base!r}")
         self._odometry = Odometry(child_frame_id=base)
@@ -67,7 +72,7 @@ class Reports:
         self._tf = self._node.entities.publisher(TFMessage, "/tf", depth=100)
         self._tf_message = TFMessage(transforms=[self._transform])
 
-    def publish(self, result: Any, sensor_stamp: int) -> None:
+    def publish(self, result: ControlOutput, sensor_stamp: int) -> None:
         """Publish a cycle's result, with the sensor's stamp if that is on the node's clock."""
         seconds, rest = divmod(self._stamp(sensor_stamp), 1_000_000_000)
         self._odometry.header.stamp = self._twist.header.stamp = Time(sec=seconds, nanosec=rest)
@@ -94,27 +99,19 @@ class Reports:
         self._last_reading, self._last_stamp = now or sensor, stamp
         return int(stamp)
 
-    def _build_odometry(self, _result: Any) -> Any:
+    def _build_odometry(self, _result: ControlOutput) -> Any:
         status = self._controller.status()
         self._odometry.pose.covariance = _spatial(status.pose_covariance)
         self._odometry.twist.covariance = _spatial(status.twist_covariance)
         return self._odometry
 
-    def _build_forces(self, result: Any) -> Any:
+    def _build_forces(self, result: ControlOutput) -> Any:
         for wrench, force in zip(self._forces.wrench, result.pivot_forces.tolist(), strict=True):
             wrench.force.x, wrench.force.y = force
         return self._forces
 
 
-def frame_id(node: ManagedNode, name: str) -> str:
-    """The prefixed frame, with single slashes between its parts and none at its ends."""
-    frame = node.settings[name]
-    if not frame.strip("/"):
-        raise ParameterError(f"{name} is {frame!r}, but must name a frame")
-    return "/".join(filter(None, f"{node.settings['tf_frame_prefix']}/{frame}".split("/")))
-
-
-def _spatial(planar: Any) -> Any:
+def _spatial(planar: NDArray[np.float64]) -> NDArray[np.float64]:
     """A covariance of (x, y, yaw) as the 36 numbers of a ROS message."""
     covariance = _UNMEASURED.copy()
     covariance[_PLANAR] = planar.ravel()

@@ -11,19 +11,18 @@ from typing import Any
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from .._declaration import Parameter
-from ..description import load_platform
-from ..description._platform import JOINTS
-from ..errors import InputError, ParameterError
-from ..kelo._base import Base
-from ..kelo._parameters import PARAMETERS as BASE_PARAMETERS
-from ._driver_diagnostics import DriverDiagnostics
-from ._driver_sensors import BatteryInterface, ImuOutput
-from ._entities import Entities
-from ._managed import ManagedNode
-from ._parameters import FRAME_PARAMETERS, START_PARAMETERS
-from ._spin import run
-from ._wheels import wrong_label
+from ..._declaration import Parameter
+from ...description import load_platform
+from ...description._platform import JOINTS
+from ...errors import InputError, ParameterError
+from ...kelo._base import Base
+from ...kelo._parameters import PARAMETERS as BASE_PARAMETERS
+from ..runtime._entities import Entities
+from ..runtime._managed import ManagedNode
+from ..runtime._shared import FRAME_PARAMETERS, START_PARAMETERS, wrong_label
+from ..runtime._spin import run
+from ._diagnostics import DriverDiagnostics
+from ._sensors import BatteryInterface, ImuOutput
 
 PARAMETERS = (
     Parameter("platform", "", "A platform file or kelo_tulip configuration. Required.", live=False),

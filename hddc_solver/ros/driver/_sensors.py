@@ -2,17 +2,18 @@
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from sensor_msgs.msg import BatteryState, Imu
 from std_srvs.srv import Trigger
 
-from ..kelo._base import Base
-from ..kelo._battery import Battery, BatteryReading
-from ..kelo._gyros import YawRate
-from ._managed import ManagedNode
-from ._reports import frame_id
+from ...kelo._base import Base
+from ...kelo._battery import Battery, BatteryReading
+from ...kelo._gyros import YawRate
+from ..runtime._managed import ManagedNode
+from ..runtime._shared import frame_id
 
 _PERIOD = 1.0  # s between battery states, and between looks at who else uses imu
 _UNKNOWN = -1.0  # first in a covariance, it says that an Imu lacks that quantity
@@ -25,7 +26,7 @@ class ImuOutput:
     def __init__(self, node: ManagedNode) -> None:
         self._node, self._publisher = node, node.entities.publisher(Imu, "imu")
         self._message = message = Imu()
-        message.header.frame_id = frame_id(node, "base_frame_id")
+        message.header.frame_id = frame_id(node.settings, "base_frame_id")
         message.orientation_covariance[0] = message.linear_acceleration_covariance[0] = _UNKNOWN
         message.angular_velocity_covariance[[0, 4]] = _UNMEASURED
         self._alone, self._announced = False, False
@@ -66,7 +67,7 @@ class BatteryInterface:
         ):
             node.entities.service(Trigger, name, partial(self._serve, action, done))
 
-    def _serve(self, action: Any, done: str, _request: Any, response: Any) -> None:
+    def _serve(self, action: Callable[[], None], done: str, _request: Any, response: Any) -> None:
         bus, number = self._base.bus, self._battery.number
         if self._node.settings["passive"]:
             response.message = "The driver is passive, so it sends the battery no command."

@@ -6,17 +6,17 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
-from ..control import PARAMETERS, Controller
-from ..description import load_platform, preset_names
-from ..errors import ParameterError
+from ...control import PARAMETERS, Controller, ControlOutput
+from ...description import load_platform, preset_names
+from ...errors import ParameterError
+from ..runtime._entities import Entities
+from ..runtime._managed import ManagedNode
+from ..runtime._settings import Changes
+from ..runtime._spin import run
 from ._diagnostics import Diagnostics
-from ._entities import Entities
 from ._loop import Loop
-from ._managed import ManagedNode
 from ._parameters import NODE_PARAMETERS
 from ._reports import Reports
-from ._settings import Changes
-from ._spin import run
 from ._timeline import Pacer
 
 
@@ -71,7 +71,7 @@ class SolverNode(ManagedNode):
         if "enable_odom_tf" in changes:
             self._reports.enable_tf(changes["enable_odom_tf"])
 
-    def _on_result(self, result: Any, stamp: int) -> None:
+    def _on_result(self, result: ControlOutput, stamp: int) -> None:
         if self._pacer.is_due(self.loop.timeline.now):
             self._reports.publish(result, stamp)
             self._diagnostics.publish()

@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.node import Node
+
 _SHORTEST = 1e-5  # s; stamps closer than this are the same stamp, or a counter
 _OUT_OF_ORDER = 0.05  # s; a stamp no further back than this is a late sample, not a new clock
 _LEAP = 0.5  # s that time may gain on the wall between two samples
@@ -81,9 +83,9 @@ class Timeline:
         return 0.0 if before is None else (self._reading - before) * 1e-9
 
 
-def node_clock(node: Any) -> Callable[[], int]:
+def node_clock(node: Node) -> Callable[[], int]:
     """Simulated time where the node uses it, and otherwise a clock that nobody can set."""
-    clock = node.get_clock()
+    clock: Any = node.get_clock()
     return lambda: clock.now().nanoseconds if clock.ros_time_is_active else time.monotonic_ns()
 
 

@@ -8,7 +8,7 @@ import rclpy
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ..errors import HddcError
+from ...errors import HddcError
 from ._executor import Executor
 
 _SIGNAL_LATENCY = 0.05  # s

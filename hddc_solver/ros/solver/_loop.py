@@ -3,17 +3,16 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
 
 from sensor_msgs.msg import JointState
 
-from ..control import Controller
-from ..description import Platform
-from ..description._gazebo import wheel_topics
-from ..errors import InputError
+from ...control import Controller, ControlOutput
+from ...description import Platform
+from ...description._gazebo import wheel_topics
+from ...errors import InputError
+from ..runtime._managed import ManagedNode
 from ._inbox import Inbox
 from ._joints import Joints
-from ._managed import ManagedNode
 from ._timeline import Pacer, Timeline, node_clock
 from ._wheels import Wheels
 
@@ -34,7 +33,7 @@ class Loop:
         node: ManagedNode,
         platform: Platform,
         controller: Controller,
-        on_result: Callable[[Any, int], None],
+        on_result: Callable[[ControlOutput, int], None],
     ) -> None:
         self._node, self._on_result = node, on_result
         self.platform, self.controller = platform, controller
@@ -56,7 +55,7 @@ class Loop:
         self._wheels = Wheels(node.entities, self._joints.signs, topics, node.settings["mode"])
         self._max_rate: float = node.settings["max_control_rate"]
         self._brakes: bool = node.settings["brake_on_resume"]
-        self._disabled: Any = ()
+        self._disabled: tuple[str, ...] = ()
         self.read_parameters()
         if self.open_loop:
             node.entities.timer(_OPEN_LOOP_PERIOD, self._on_open_loop_timer)
@@ -145,7 +144,7 @@ class Loop:
         self.running = True
         return self._time
 
-    def _finish(self, result: Any, stamp: int) -> None:
+    def _finish(self, result: ControlOutput, stamp: int) -> None:
         self._wheels.send(result.wheel_commands)
         self.cycles += 1
         self._on_result(result, stamp)

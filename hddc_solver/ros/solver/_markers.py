@@ -8,7 +8,8 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..description import Platform
+from ...control import ControlOutput
+from ...description import Platform
 
 _FULL_FORCE = 0.5  # m of arrow for the largest rolling force of one drive
 _COLOURS = {"pivot_forces": (1.0, 0.6, 0.0), "force": (0.9, 0.1, 0.1), "moment": (0.1, 0.4, 0.9)}
@@ -34,7 +35,7 @@ class Arrows:
             markers=[_arrow(frame, kind, i, Point(x=x, y=y, z=height)) for kind, i, x, y in feet]
         )
 
-    def build(self, result: Any) -> Any:
+    def build(self, result: ControlOutput) -> Any:
         """The MarkerArray for a cycle's result."""
         vectors = []
         angles, forces = result.pivot_angles.tolist(), result.pivot_forces.tolist()

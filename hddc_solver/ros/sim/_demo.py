@@ -21,13 +21,13 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
-from ..description import Platform, dump_platform
-from ..sim import COURSE, CourseLog
-from ..sim._course import Course, Ramp
-from ..sim._loop import RATE
+from ...description import Platform, dump_platform
+from ...sim import COURSE, CourseLog
+from ...sim._course import Course, Ramp
+from ...sim._loop import RATE
+from ..runtime._entities import Entities
+from ..runtime._executor import Executor
 from ._demo_processes import Processes, private_processes
-from ._entities import Entities
-from ._executor import Executor
 
 _PERIOD = 1 / RATE.coerce(RATE.default)
 _PATIENCE = 120.0  # s of silence, after which the demo gives up
@@ -64,7 +64,7 @@ def _start_nodes(
     file = processes.folder / "platform.yaml"
     file.write_text(dump_platform(platform), "utf-8")
     shared = {"platform": str(file), "mode": mode, "use_sim_time": True}
-    processes.start("hddc_sim", f"{__package__}._sim_node", {**shared, **plant, "lockstep": True})
+    processes.start("hddc_sim", f"{__package__}._node", {**shared, **plant, "lockstep": True})
     settings = {
         "autostart": True,
         "publish_rate": 0.0,
@@ -72,7 +72,7 @@ def _start_nodes(
         "enable_stamped_cmd_vel": False,
         "joint_state_timeout": _RETRY_UNDER_WAY,
     }
-    processes.start("hddc_node", f"{__package__}._node", {**shared, **settings})
+    processes.start("hddc_node", "hddc_solver.ros.solver._node", {**shared, **settings})
 
 
 @contextmanager

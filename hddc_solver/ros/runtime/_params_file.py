@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..errors import ParameterError
+from ...errors import ParameterError
 
 _WRAPPER = "ros__parameters"
 

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
+from ._rclpy import native
+
 _SERVICE_LATENCY = 0.01  # s; a wait costs by the entity, and a lifecycle node has many services
-_native: Any = rclpy_implementation
 _NATIVE_CALLS = {
     "WaitSet": ("clear_entities", "add_subscription", "add_timer", "add_service", "is_ready"),
     "Subscription": ("take_message",),
@@ -33,7 +33,7 @@ class Executor(SingleThreadedExecutor):
         self._node = node
         self._entities_changed = False
         self._plain = os.environ.get("HDDC_EXECUTOR") == "plain" or not all(
-            hasattr(getattr(_native, owner, None), call)
+            hasattr(getattr(native, owner, None), call)
             for owner, calls in _NATIVE_CALLS.items()
             for call in calls
         )
@@ -61,7 +61,7 @@ class Executor(SingleThreadedExecutor):
         with ExitStack() as in_use:
             for entity in (node.context, *subscriptions, *timers, *services):
                 in_use.enter_context(entity.handle)
-            wait_set = _native.WaitSet(
+            wait_set = native.WaitSet(
                 len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
             )
             in_use.callback(wait_set.destroy_when_not_in_use)

@@ -6,11 +6,11 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Float64
 
-from ..kelo._base import Base, Unit
-from ..kelo._drive import State
-from ..kelo._gyros import Gyro
-from ._entities import Entities
-from ._managed import ManagedNode
+from ...kelo._base import Base, Unit
+from ...kelo._drive import State
+from ...kelo._gyros import Gyro
+from ..runtime._entities import Entities
+from ..runtime._managed import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 

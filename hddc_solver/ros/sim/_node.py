@@ -14,16 +14,16 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
-from .._declaration import Parameter
-from .._sim_names import ENGINE_NAMES, WORLD_NAMES
-from ..description import load_platform
-from ..errors import HddcError, ParameterError
-from ..sim import Plant
-from ..sim._loop import check_rate, random_angles
-from ._entities import Entities
-from ._settings import Changes, Settings
-from ._spin import run
-from ._wheels import wrong_label
+from ..._declaration import Parameter
+from ..._sim_names import ENGINE_NAMES, WORLD_NAMES
+from ...description import load_platform
+from ...errors import HddcError, ParameterError
+from ...sim import Plant
+from ...sim._loop import check_rate, random_angles
+from ..runtime._entities import Entities
+from ..runtime._settings import Changes, Settings
+from ..runtime._shared import wrong_label
+from ..runtime._spin import run
 
 PARAMETERS = (
     Parameter("platform", "robile4", "A preset's name or a platform file."),

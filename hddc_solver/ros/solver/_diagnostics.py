@@ -7,9 +7,10 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from ._entities import Entities
+from ...control import ControlStatus
+from ..runtime._entities import Entities
+from ..runtime._managed import ManagedNode
 from ._loop import Loop
-from ._managed import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -85,7 +86,7 @@ class Diagnostics:
             )
         return found
 
-    def _log(self, loop: Loop, status: Any) -> None:
+    def _log(self, loop: Loop, status: ControlStatus) -> None:
         for advice in self._advice:
             self._node.warn(re.sub(r"[\d.]", "", advice), advice)
         if loop.running:
@@ -116,7 +117,7 @@ class Diagnostics:
             )
         ]
 
-    def _measures(self, loop: Loop, status: Any) -> dict[str, Any]:
+    def _measures(self, loop: Loop, status: ControlStatus) -> dict[str, Any]:
         since, cycles = self._history[0][:2] if self._history else (0.0, loop.cycles)
         return {
             "mode": loop.controller.parameters["mode"],
@@ -131,7 +132,7 @@ class Diagnostics:
             **{f"rejected {topic}": loop.inbox.rejected[topic] for topic in _TOPICS},
         }
 
-    def _verdict(self, loop: Loop, status: Any) -> tuple[Any, str]:
+    def _verdict(self, loop: Loop, status: ControlStatus) -> tuple[Any, str]:
         if not loop.running:
             return ERROR, loop.describe_wait()
         if status.state == "no_feedback":

@@ -9,9 +9,9 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped, Wrench, WrenchStamped
 from sensor_msgs.msg import Imu
 
-from ..control import Controller
-from ..errors import InputError
-from ._managed import ManagedNode
+from ...control import Controller
+from ...errors import InputError
+from ..runtime._managed import ManagedNode
 from ._timeline import nanoseconds, node_clock
 
 _TYPES = {"cmd_vel": (Twist, TwistStamped), "cmd_wrench": (Wrench, WrenchStamped)}

@@ -10,10 +10,11 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
-from .._declaration import Parameter
-from ..errors import HddcError
+from ..._declaration import Parameter
+from ...errors import HddcError
 from ._overrides import review
 from ._params_file import read_settings
+from ._rclpy import follow_parameters, overrides
 
 Changes = dict[str, Any]
 
@@ -44,9 +45,8 @@ class Settings:
         for declaration in self.declarations.values():
             self._declare(declaration)
         self.show({name: each.default for name, each in self.declarations.items()})
-        self._doubt(self._chosen)
-        node.add_on_set_parameters_callback(self._on_request)
-        node.add_post_set_parameters_callback(self._on_change)
+        self._doubt({name: node.get_parameter(name).value for name in self._chosen})
+        follow_parameters(node, self._on_request, self._on_change)
 
     def __getitem__(self, name: str) -> Any:
         return self.declarations[name].coerce(self._node.get_parameter(name).value)
@@ -87,21 +87,22 @@ class Settings:
                 settings += read_settings(path) if flag == "--params-file" else []
             except HddcError as error:
                 logger.warning(f"{error} ROS accepts it, but its keys are not checked.")
-        overrides = node._parameter_overrides
-        found = review(node.get_fully_qualified_name(), self.declarations, overrides, settings)
+        given = overrides(node)
+        found = review(node.get_fully_qualified_name(), self.declarations, given, settings)
         for name, value in found.adopted.items():
-            overrides[name] = RosParameter(name, value=value)
+            given[name] = RosParameter(name, value=value)
             if node.has_parameter(name):  # use_sim_time
-                node.set_parameters([overrides[name]])
+                node.set_parameters([given[name]])
         for text in found.warnings:
             logger.warning(text)
         for text in found.notes:
             logger.info(text)
 
-    def _doubt(self, names: Iterable[str]) -> None:
-        for name in names:
+    def _doubt(self, values: Changes) -> None:
+        for name, value in values.items():
+            declaration = self.declarations[name]
             with suppress(HddcError):  # it is raised again where the value is used
-                if doubt := self.declarations[name].doubt(self[name]):
+                if doubt := declaration.doubt(declaration.coerce(value)):
                     self._node.get_logger().warning(doubt)
 
     def _on_request(self, parameters: list[Any]) -> Any:

@@ -8,9 +8,10 @@ from typing import Any
 from lifecycle_msgs.srv import ChangeState
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from .._declaration import Parameter
-from ..errors import HddcError, ParameterError
+from ..._declaration import Parameter
+from ...errors import HddcError, ParameterError
 from ._entities import Entities
+from ._rclpy import allows, lifecycle_state
 from ._settings import Changes, Settings
 
 _WARNING_PERIOD = 5.0  # s
@@ -59,7 +60,7 @@ class ManagedNode(LifecycleNode):
     @property
     def state(self) -> str:
         """The label of the lifecycle state."""
-        return str(self._state_machine.current_state[1])
+        return lifecycle_state(self)
 
     def start(self) -> "ManagedNode":
         """Configure and activate, if ``autostart`` asks for it."""
@@ -176,7 +177,7 @@ class ManagedNode(LifecycleNode):
 
         def checked(request: Any, response: Any) -> Any:
             wanted = request.transition.label or request.transition.id
-            if any(wanted in each[:2] for each in self._state_machine.available_transitions):
+            if allows(self, wanted):
                 response = change_state(request, response)
             else:
                 self.get_logger().warning(f"Transition {wanted} refused: the node is {self.state}.")

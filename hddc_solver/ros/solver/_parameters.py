@@ -3,23 +3,9 @@
 import json
 from collections.abc import Iterable
 
-from ..control import PARAMETERS, Parameter
+from ...control import PARAMETERS, Parameter
+from ..runtime._shared import FRAME_PARAMETERS, START_PARAMETERS
 
-START_PARAMETERS = (
-    Parameter("autostart", True, "Configure and activate at start-up.", live=False),
-    Parameter(
-        "exit_on_failure",
-        False,
-        "Exit if autostart cannot configure, instead of waiting. The launch files set it.",
-        live=False,
-    ),
-)
-"""Of every managed node."""
-
-FRAME_PARAMETERS = (
-    Parameter("base_frame_id", "base_link", "The frame of the base.", live=False),
-    Parameter("tf_frame_prefix", "", "Put before each frame, with one slash between.", live=False),
-)
 NODE_PARAMETERS = (
     Parameter(
         "platform",
@@ -85,7 +71,7 @@ NODE_PARAMETERS = (
 _PAGE = """\
 # Parameters of `hddc_node`
 
-<!-- Generated: python -m hddc_solver.ros._parameters > docs/parameters.md -->
+<!-- Generated: python -m hddc_solver.ros.solver._parameters > docs/parameters.md -->
 
 Set them in a [parameter file](../config/params/solver.yaml), with `-p NAME:=VALUE`, or with
 `ros2 param set /hddc_solver NAME VALUE`. A *live* parameter may change while the base drives; the

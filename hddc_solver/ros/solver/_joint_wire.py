@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
-from ..errors import InputError
+from ...errors import InputError
 from ._timeline import nanoseconds
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01"

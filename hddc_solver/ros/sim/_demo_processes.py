@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
-from .._children import tie_to_this_process
-from ..errors import HddcError
+from ..._children import tie_to_this_process
+from ...errors import HddcError
 
 _STOP_PATIENCE = 5.0  # s
 _DOMAINS = range(70, 102)
@@ -26,7 +26,6 @@ _NETWORK_SETTINGS = (
     "FASTRTPS_DEFAULT_PROFILES_FILE",
     "RMW_IMPLEMENTATION",
     "ROS_DISCOVERY_SERVER",
-    "ROS_LOCALHOST_ONLY",
     "ROS_SECURITY_ENABLE",
     "ROS_STATIC_PEERS",
     "ROS_SUPER_CLIENT",
@@ -98,6 +97,7 @@ def private_environment(shell: Mapping[str, str]) -> dict[str, str]:
         "AMENT_PREFIX_PATH": sys.prefix,  # the ROS wheels have no setup script to set it
         **{name: value for name, value in shell.items() if name not in _NETWORK_SETTINGS},
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_LOCALHOST_ONLY": "1" if shell.get("ROS_DISTRO") == "humble" else "0",  # its only way
         "ROS_DOMAIN_ID": random.choice(domains),
     }
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Sequence
 
-from ..description import Platform
-from ..errors import InputError
+from ...description import Platform
+from ...errors import InputError
 from ._joint_wire import JointReader
 from ._speeds import Differentiator
 

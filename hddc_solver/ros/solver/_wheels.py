@@ -7,12 +7,14 @@ from operator import mul
 from struct import Struct
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from rclpy.duration import Duration
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
-from ..errors import HddcError
-from ._entities import Entities
+from ...errors import HddcError
+from ..runtime._entities import Entities
 
 _LAST_ZEROS = 5
 _BETWEEN_ZEROS = 0.01  # s
@@ -38,7 +40,7 @@ class Wheels:
         self._singles = [entities.publisher(Float64, topic) for topic in topics]
         self._single = Float64()
 
-    def send(self, commands: Any) -> None:
+    def send(self, commands: NDArray[np.float64]) -> None:
         """Publish an ``(n, 2)`` array that is positive forward."""
         values = commands.ravel().tolist()
         if not math.isfinite(sum(values)):
@@ -78,13 +80,6 @@ class Wheels:
                 self._single.data = value
                 publisher.publish(self._single)
         self._publisher.publish(self._before + self._numbers.pack(*values) + self._after)
-
-
-def wrong_label(message: Any, mode: str) -> str:
-    """Why a receiver in this mode must refuse the commands, if they are labelled with the other."""
-    other = "velocity" if mode == "effort" else "effort"
-    labelled = any(each.label == other for each in message.layout.dim)
-    return f"it is labelled {other}, but mode is {mode}" if labelled else ""
 
 
 def _frame(layout: Any, numbers: Struct, size: int) -> tuple[bytes, bytes]:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from rclpy.clock import Clock
-from rclpy.clock_type import ClockType
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined, unused-ignore]
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from ._rclpy import take_waiting
 
 _MOST_REFUSALS = 2  # in a row
 
@@ -72,13 +73,13 @@ class Entities:
     ) -> None:
         """Like :meth:`subscribe`, but the callback gets all waiting messages, still serialised."""
 
-        def drain(first: bytes) -> None:
-            messages = [first]
-            while len(messages) <= depth and (taken := handle.take_message(kind, True)):
-                messages.append(taken[0])
-            callback(messages)
-
-        handle = self.subscribe(kind, topic, drain, depth, raw=True).handle
+        subscription: Any = self.subscribe(
+            kind,
+            topic,
+            lambda first: callback([first, *take_waiting(subscription, depth)]),
+            depth,
+            raw=True,
+        )
 
     def timer(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock, which runs on when simulated time stands still."""

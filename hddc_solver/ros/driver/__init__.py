@@ -1,0 +1,1 @@
+"""``hddc_driver``: KELO drives on EtherCAT as a lifecycle node."""

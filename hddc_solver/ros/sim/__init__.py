@@ -1,0 +1,1 @@
+"""``hddc_sim``, and the demo that drives it over DDS."""

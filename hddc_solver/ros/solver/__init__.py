@@ -1,0 +1,1 @@
+"""``hddc_node``: the Controller as a lifecycle node."""
