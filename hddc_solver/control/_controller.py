@@ -16,7 +16,7 @@ from ._parameters import DEFAULTS
 from ._results import ControlOutput, ControlStatus
 from ._settings import Settings
 from ._stages import Stages
-from .commands._command import number
+from .commands._command import REST, number, triple
 from .estimation._ideal import IdealBase
 
 MAX_TIME = 1e15  # s. Beyond it a double no longer resolves a cycle, so nothing could expire.
@@ -113,9 +113,12 @@ class Controller:
         """
         self._cycle.stop(brake)
 
-    def reset_odometry(self) -> None:
-        """Make the present pose the origin, with no uncertainty."""
-        self._stages.odometry.reset()
+    def reset_odometry(self, pose: ArrayLike | None = None) -> None:
+        """Set the pose to (x, y, yaw) in m and rad, or to the origin, with no uncertainty.
+
+        A bad pose raises and changes nothing. The base does not move because of it.
+        """
+        self._stages.odometry.reset(*(REST if pose is None else triple("pose", pose)))
 
     def status(self) -> ControlStatus:
         """How the last cycle went."""

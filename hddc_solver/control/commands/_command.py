@@ -22,6 +22,17 @@ def number(name: str, value: Any) -> float:
         raise InputError(f"{name} is {value!r}, but must be a number") from None
 
 
+def triple(name: str, value: Any) -> Triple:
+    """``value`` as three finite floats."""
+    values = as_floats(value, name)
+    if values.shape != (3,):
+        raise InputError(f"{name} has shape {values.shape}, but must have shape (3,)")
+    if not np.isfinite(values).all():
+        raise InputError(f"{name} is {values.tolist()}, but must be finite")
+    x, y, z = values.tolist()
+    return x, y, z
+
+
 class Command:
     """Three numbers and their time. Until it is given, and once it has expired, it is at rest."""
 
@@ -61,10 +72,6 @@ class Command:
         return False
 
     def _converted(self, value: Any) -> Triple:
-        values = as_floats(value, self._name)
-        if values.shape != (3,):
-            raise InputError(f"{self._name} has shape {values.shape}, but must have shape (3,)")
-        if not np.isfinite(values).all():
-            raise InputError(f"{self._name} is {values.tolist()}, but must be finite")
-        x, y, z = (values / max(1.0, np.abs(values).max() / _HUGE)).tolist()
-        return x, y, z
+        x, y, z = triple(self._name, value)
+        excess = max(1.0, max(abs(x), abs(y), abs(z)) / _HUGE)
+        return x / excess, y / excess, z / excess

@@ -42,8 +42,8 @@ class Odometry:
     def configure(self, settings: Settings) -> None:
         self._geometry_error: float = settings.values["geometry_error"]
 
-    def reset(self) -> None:
-        self.pose = [0.0] * 3
+    def reset(self, x: float = 0.0, y: float = 0.0, yaw: float = 0.0) -> None:
+        self.pose = [x, y, remainder(yaw, TURN)]
         self._covariance = [0.0] * 9
         self._sensitivity = [0.0] * 9
 
