@@ -58,20 +58,24 @@ class Robot:
             self.commands.publish(self.twist)
         self.sent += 1
         sample, stamp = self.samples[self.sent % 99], pack("=iI", *divmod(time.time_ns(), 10**9))
-        self.sent_at = time.perf_counter()
+        self.sent_at = self.sent_at or time.perf_counter()  # of the oldest state without an answer
         self.states.publish(sample[:4] + stamp + sample[12:])
 
     def hear(self, message):
         if any(message[-32:]):  # not the zeros of a node that waits
             self.answers += 1
-            self.trips.append(time.perf_counter() - self.sent_at)
+            if self.sent_at:
+                self.trips.append(time.perf_counter() - self.sent_at)
+        self.sent_at = 0.0
 
     def run(self, seconds):
-        """The share of states that were answered, and the median round trip."""
+        """The share of states that were answered, and the round trip: median and 99.9 %."""
         sent, end, self.answers, self.trips = self.sent, time.monotonic() + seconds, 0, []
         while time.monotonic() < end:
             self.executor.serve(0.05)
-        return self.answers / max(self.sent - sent, 1), np.median(self.trips or np.nan)
+        return self.answers / max(self.sent - sent, 1), *np.percentile(
+            self.trips or np.nan, [50, 99.9]
+        )
 
 
 def measure(name, seconds, laps=1):
@@ -91,9 +95,17 @@ def measure(name, seconds, laps=1):
         robot.run(2.0)
         for _ in range(laps):
             before = sum(child.cpu_times()[:2])
-            answered, trip = robot.run(seconds)
+            answered, trip, tail = robot.run(seconds)
             cpu = (sum(child.cpu_times()[:2]) - before) / seconds
-            yield answered, trip, cpu, child.memory_info().rss / 1e6, start_up, blas_threads(child)
+            yield (
+                answered,
+                trip,
+                cpu,
+                child.memory_info().rss / 1e6,
+                start_up,
+                blas_threads(child),
+                tail,
+            )
         robot.node.destroy_node()
         rclpy.shutdown()
 
@@ -111,14 +123,16 @@ def blas_threads(process):
 def compare():
     turns = [[list(measure(name, 8.0))[0] for name in NODES] for _ in range(3)]  # noqa: RUF015
     echo, ours = np.median(turns, axis=0)
-    for name, (answered, trip, cpu, *_) in zip(NODES, (echo, ours), strict=True):
+    for name, (answered, trip, cpu, *_, tail) in zip(NODES, (echo, ours), strict=True):
         print(
-            f"{name}: {cpu:.0%} of a core, round trip {1e6 * trip:.0f} µs, answers {answered:.1%}"
+            f"{name}: {cpu:.0%} of a core, answers {answered:.1%}, "
+            f"round trip {1e6 * trip:.0f} µs, and {1e6 * tail:.0f} µs at the 99.9th percentile"
         )
     return report(
         [
-            ("CPU time / echo's", ours[2] / echo[2], "<=", 0.7),
+            ("CPU time / echo's", ours[2] / echo[2], "<=", 0.4),
             ("round trip / echo's", ours[1] / echo[1], "<=", 1),
+            ("its 99.9th percentile / echo's", ours[6] / echo[6], "<=", 1),
             ("states answered, %", 100 * ours[0], ">=", 99),
             ("memory, MB", ours[3], "<=", 150),
             ("from start to active, s", ours[4], "<=", 2),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped, TwistStamped
 from node_rig import RADIUS, stamp, twist, wrench
 from sensor_msgs.msg import MultiDOFJointState
 from std_srvs.srv import Trigger
@@ -190,3 +190,23 @@ def test_the_rviz_configuration_shows_topics_that_the_node_publishes(rig):
     sent = {(p.topic_name.split("/")[-1], p.msg_type.__name__) for p in base.node.publishers}
     assert ("markers", "MarkerArray") in shown
     assert shown <= sent
+
+
+def test_set_pose_moves_the_odometry_unless_it_is_in_another_frame_or_not_finite(rig):
+    base = rig()
+    base.run(2)
+
+    def pose(x, frame):
+        message = PoseWithCovarianceStamped()
+        message.header.frame_id, pose = frame, message.pose.pose
+        pose.position.x, pose.position.y, pose.orientation.z, pose.orientation.w = x, 2.0, 3.0, 3.0
+        return message
+
+    base.publish("set_pose", pose(1.0, "odom"))
+    base.ros.wait(lambda: base.pose[0], doing=lambda: base.run(1))
+    for count, bad in enumerate((pose(5.0, "map"), pose(math.nan, "")), 1):
+        base.publish("set_pose", bad)
+        base.ros.wait(lambda count=count: base.node.loop.inbox.rejected["set_pose"] == count)
+    base.run(11, speed=0.2)
+    assert base.pose == pytest.approx((1.0, 2.02, math.pi / 2), abs=0.003)
+    assert "it is in the frame map, but must be in odom" in base.log

@@ -11,9 +11,10 @@ from rclpy.node import Node
 from ._rclpy import native
 
 _SERVICE_LATENCY = 0.01  # s; a wait costs by the entity, and a lifecycle node has many services
+_LONGEST_WAIT = 0.05  # s; Python handles a signal only between two waits
 _NATIVE_CALLS = {
     "WaitSet": ("clear_entities", "add_subscription", "add_timer", "add_service", "is_ready"),
-    "Subscription": ("take_message",),
+    "Subscription": ("take_message", "pointer"),
     "Timer": ("is_timer_ready", "call_timer"),
 }
 
@@ -44,10 +45,14 @@ class Executor(SingleThreadedExecutor):
         self._entities_changed = True
         super().wake()
 
+    def interrupt(self) -> None:
+        """Make :meth:`serve` return soon. A signal handler may call it."""
+        self._entities_changed = True
+
     def serve(self, seconds: float) -> None:
         """Run the callbacks that fall due, for at most about this long."""
         if self._plain:
-            self.spin_once(timeout_sec=seconds)
+            self.spin_once(timeout_sec=min(seconds, _LONGEST_WAIT))
         else:
             self._burst(time.monotonic() + seconds)
             self.spin_once(timeout_sec=0)
@@ -70,25 +75,26 @@ class Executor(SingleThreadedExecutor):
                 *((wait_set.add_timer, each.handle) for each in timers),
             ]
             every = [*frequent, *((wait_set.add_service, each.handle) for each in services)]
+            by_pointer = {each.handle.pointer: each for each in subscriptions}
             services_due = 0.0
             while not self._entities_changed and (now := time.monotonic()) < deadline:
                 with_services = now >= services_due or not frequent
+                until = min(now + _SERVICE_LATENCY, deadline)
                 if with_services:
-                    services_due, until = now + _SERVICE_LATENCY, deadline
-                else:
-                    until = min(services_due, deadline)
+                    services_due, until = now + _SERVICE_LATENCY, min(now + _LONGEST_WAIT, deadline)
                 wait_set.clear_entities()
                 for add, handle in every if with_services else frequent:
                     add(handle)
                 wait_set.wait(int((until - now) * 1e9))
-                self._dispatch(wait_set, subscriptions, timers)
+                self._dispatch(wait_set, by_pointer, timers)
                 if with_services and wait_set.get_ready_entities("service"):
                     return
 
-    def _dispatch(self, wait_set: Any, subscriptions: list[Any], timers: list[Any]) -> None:
+    def _dispatch(self, wait_set: Any, subscriptions: dict[int, Any], timers: list[Any]) -> None:
         """Messages go first, so that a watchdog never overlooks one that has arrived."""
-        for index, subscription in enumerate(subscriptions):
-            if wait_set.is_ready("subscription", index) and not self._entities_changed:
+        ready = wait_set.get_ready_entities("subscription")
+        for pointer, subscription in subscriptions.items():
+            if pointer in ready and not self._entities_changed:
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is not None:
                     subscription.callback(taken[0])

@@ -1,5 +1,6 @@
 """The life of a node's process: signals, spinning and shutdown."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable, Sequence
@@ -11,7 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 from ...errors import HddcError
 from ._executor import Executor
 
-_SIGNAL_LATENCY = 0.05  # s
+_BURST = 0.5  # s for which the executor keeps its wait set; building one costs many cycles
 
 
 def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> int:
@@ -21,14 +22,28 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> int
     place for last messages. rclpy's own signal handler would close the context before it.
     """
     received: list[int] = []
+    executors: list[Executor] = []
+
+    def on_signal(number: int, _frame: object) -> None:
+        received.append(number)
+        for executor in executors:
+            executor.interrupt()
+
     endings = [signal.SIGINT, signal.SIGTERM, signal.SIGQUIT]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
         endings.append(signal.SIGHUP)
     for ending in endings:
-        signal.signal(ending, lambda number, _frame: received.append(number))
+        signal.signal(ending, on_signal)
     try:
         _start_ros(args)
-        _spin(make_node(), until=lambda: bool(received))
+        node = make_node()
+        try:
+            executors.append(Executor(node))
+            gc.freeze()  # or a full collection would walk all that was imported, for tens of ms
+            while not received:
+                executors[0].serve(_BURST)
+        finally:
+            node.destroy_node()
     except HddcError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
@@ -47,12 +62,3 @@ def _start_ros(args: Sequence[str] | None) -> None:
         )
     except RuntimeError as error:
         raise HddcError(f"ROS cannot start: {error}") from error
-
-
-def _spin(node: Node, until: Callable[[], bool]) -> None:
-    try:
-        executor = Executor(node)
-        while not until():
-            executor.serve(_SIGNAL_LATENCY)
-    finally:
-        node.destroy_node()

@@ -1,7 +1,11 @@
 """Joint states in, pivot angles and wheel speeds out: the one place for offsets and signs."""
 
 import math
+from array import array
 from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...description import Platform
 from ...errors import InputError
@@ -15,8 +19,9 @@ _FOREIGN = (
     "Stop any joint_state_publisher that names these joints"
 )
 
+Array = NDArray[np.float64]
 Places = list[tuple[int, int]]
-Sample = tuple[list[float], list[list[float]], list[list[float]]]
+Sample = tuple[Array, Array, Array]
 """Pivot angles; and forward speeds and positions, of the left and right wheel of each drive."""
 
 
@@ -30,9 +35,13 @@ class Joints:
         self._offsets = [drive.pivot_offset for drive in drives]
         self.signs = [float(s) for drive in drives for s in (drive.left_sign, drive.right_sign)]
         """Joint value over forward value, for the left and right wheel of each drive."""
-        self._angles = [0.0] * len(drives)
-        self._speeds = [0.0] * len(self.signs)
-        self._positions = [math.nan] * len(self.signs)
+        self._angles = array("d", [0.0] * len(drives))
+        self._speeds = array("d", [0.0] * len(self.signs))
+        self._positions = array("d", [math.nan] * len(self.signs))
+        speeds, positions = (
+            np.frombuffer(x).reshape(-1, 2) for x in (self._speeds, self._positions)
+        )
+        self._sample = np.frombuffer(self._angles), speeds, positions  # views, so nothing is copied
         self._without_velocity: set[int] = set()
         self._differentiator = Differentiator([d.max_speed for d in drives for _ in range(2)])
         self._has_velocities = self._has_moved = False
@@ -84,7 +93,7 @@ class Joints:
         return not self._awaited
 
     def sample(self, elapsed: float) -> Sample | None:
-        """What was gathered; None if positions do not give speeds yet.
+        """What was gathered, until the next message; None if positions give no speeds yet.
 
         ``elapsed`` is the time since the last sample, infinite if that one is no guide.
         """
@@ -96,7 +105,7 @@ class Joints:
                 return None
             for slot in self._without_velocity:
                 self._speeds[slot] = speeds[slot]
-        return self._angles[:], _pairs(self._speeds), _pairs(self._positions)
+        return self._sample
 
     @property
     def stale(self) -> bool:
@@ -152,10 +161,6 @@ class Joints:
         )
         self._layouts[names] = pivots, wheels
         return pivots, wheels
-
-
-def _pairs(values: list[float]) -> list[list[float]]:
-    return [values[left : left + 2] for left in range(0, len(values), 2)]
 
 
 def _listed(names: list[str]) -> str:

@@ -1,17 +1,20 @@
 """``hddc_node``: the Controller as a lifecycle node."""
 
+import math
 import sys
 from collections.abc import Sequence
 from typing import Any
 
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from std_srvs.srv import Trigger
 
 from ...control import PARAMETERS, Controller, ControlOutput
 from ...description import load_platform, preset_names
-from ...errors import ParameterError
+from ...errors import InputError, ParameterError
 from ..runtime._entities import Entities
 from ..runtime._managed import ManagedNode
 from ..runtime._settings import Changes
+from ..runtime._shared import frame_id
 from ..runtime._spin import run
 from ._diagnostics import Diagnostics
 from ._loop import Loop
@@ -41,6 +44,7 @@ class SolverNode(ManagedNode):
         self._reports = Reports(self, platform, controller)
         self.loop = Loop(self, platform, controller, self._on_result)
         self.entities.service(Trigger, "reset_odometry", self._reset_odometry)
+        self.entities.subscribe(PoseWithCovarianceStamped, "set_pose", self._set_pose)
         self._diagnostics.follow(self.loop)
         for note in platform.notes:
             self.get_logger().info(note)
@@ -75,6 +79,18 @@ class SolverNode(ManagedNode):
         if self._pacer.is_due(self.loop.timeline.now):
             self._reports.publish(result, stamp)
             self._diagnostics.publish()
+
+    def _set_pose(self, message: Any) -> None:
+        """Its covariance is not used: the pose then has no uncertainty, as after a reset."""
+        odom, frame = frame_id(self.settings, "odom_frame_id"), message.header.frame_id.strip("/")
+        position, q = message.pose.pose.position, message.pose.pose.orientation
+        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
+        try:
+            if frame not in ("", odom):
+                raise InputError(f"it is in the frame {frame}, but must be in {odom}")
+            self.loop.controller.reset_odometry((position.x, position.y, yaw))
+        except InputError as error:
+            self.loop.inbox.reject("set_pose", str(error))
 
     def _reset_odometry(self, _request: Any, response: Any) -> None:
         self.loop.controller.reset_odometry()

@@ -9,6 +9,7 @@ from geometry_msgs.msg import TransformStamped, TwistStamped, Wrench
 from nav_msgs.msg import Odometry
 from numpy.typing import NDArray
 from sensor_msgs.msg import MultiDOFJointState
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from ...control import Controller, ControlOutput
@@ -17,9 +18,11 @@ from ...errors import ParameterError
 from ..runtime._managed import ManagedNode
 from ..runtime._shared import frame_id
 from ._markers import Arrows
+from ._template import MARK, Template
 
 _PLANAR = np.array([6 * row + column for row in (0, 1, 5) for column in (0, 1, 5)])
 _UNMEASURED = np.diag([0.0, 0.0, 1e6, 1e6, 1e6, 0.0]).ravel()  # z, roll and pitch
+_ODOMETRY_NUMBERS = 7 + 36 + 6 + 36  # pose and twist, each with its covariance
 _SAME_CLOCK = 1_000_000_000  # ns
 
 
@@ -34,23 +37,24 @@ class Reports:
         )
         if odom == base:
             raise ParameterError(f"odom_frame_id and base_frame_id must differ, but are {base!r}")
-        self._odometry = Odometry(child_frame_id=base)
-        self._transform = TransformStamped(child_frame_id=base, header=self._odometry.header)
-        self._twist = TwistStamped(twist=self._odometry.twist.twist)
+        odometry = Odometry(header=Header(frame_id=odom), child_frame_id=base)
+        self._transform = TransformStamped(header=odometry.header, child_frame_id=base)
+        odometry.pose.pose.position.x = self._transform.transform.translation.x = MARK
+        self._odometry = Template(odometry, _ODOMETRY_NUMBERS, stamp_at=4)
+        self._twist = TwistStamped(header=Header(frame_id=base))
         self._forces = MultiDOFJointState(
             header=self._twist.header,
             joint_names=[drive.pivot_joint for drive in platform.drives],
             wrench=[Wrench() for _ in platform.drives],
         )
-        self._odometry.header.frame_id, self._twist.header.frame_id = odom, base
         self._arrows = Arrows(platform, base)
+        self._odom = node.entities.publisher(Odometry, "odom")
         self._outputs = [
             (node.entities.publisher(kind, topic), build)
             for kind, topic, build in (
-                (Odometry, "odom", self._build_odometry),
                 (MultiDOFJointState, "pivot_forces", self._build_forces),
                 (MarkerArray, "markers", self._arrows.build),
-                (TwistStamped, "platform_twist", lambda _result: self._twist),
+                (TwistStamped, "platform_twist", self._build_twist),
             )
         ]
         self._last_reading, self._last_stamp = 0, -1  # of the clock and of the outputs, in ns
@@ -70,21 +74,20 @@ class Reports:
             self._node.warn("tf2_msgs", text, period=math.inf)
             return
         self._tf = self._node.entities.publisher(TFMessage, "/tf", depth=100)
-        self._tf_message = TFMessage(transforms=[self._transform])
+        self._tf_message = Template(TFMessage(transforms=[self._transform]), 7, stamp_at=8)
 
     def publish(self, result: ControlOutput, sensor_stamp: int) -> None:
         """Publish a cycle's result, with the sensor's stamp if that is on the node's clock."""
-        seconds, rest = divmod(self._stamp(sensor_stamp), 1_000_000_000)
-        self._odometry.header.stamp = self._twist.header.stamp = Time(sec=seconds, nanosec=rest)
-        pose, twist, transform = self._odometry.pose.pose, self._twist.twist, self._transform
-        x, y, yaw = result.pose.tolist()
-        pose.position.x, pose.position.y = x, y
-        pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
-        twist.linear.x, twist.linear.y, twist.angular.z = result.twist.tolist()
+        stamp, (x, y, yaw) = self._stamp(sensor_stamp), result.pose.tolist()
+        pose = x, y, 0.0, 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
         if self._tf_enabled and self._tf is not None:
-            transform.transform.translation.x, transform.transform.translation.y = x, y
-            transform.transform.rotation = pose.orientation
-            self._tf.publish(self._tf_message)
+            self._tf.publish(self._tf_message.fill(pose, stamp))
+        if self._odom.get_subscription_count():
+            status, (vx, vy, wz) = self._controller.status(), result.twist.tolist()
+            numbers = *pose, *_spatial(status.pose_covariance), vx, vy, 0.0, 0.0, 0.0, wz
+            self._odom.publish(
+                self._odometry.fill((*numbers, *_spatial(status.twist_covariance)), stamp)
+            )
         for publisher, build in self._outputs:
             if publisher.get_subscription_count():
                 publisher.publish(build(result))
@@ -99,20 +102,26 @@ class Reports:
         self._last_reading, self._last_stamp = now or sensor, stamp
         return int(stamp)
 
-    def _build_odometry(self, _result: ControlOutput) -> Any:
-        status = self._controller.status()
-        self._odometry.pose.covariance = _spatial(status.pose_covariance)
-        self._odometry.twist.covariance = _spatial(status.twist_covariance)
-        return self._odometry
+    def _build_twist(self, result: ControlOutput) -> Any:
+        twist = self._twist.twist
+        twist.linear.x, twist.linear.y, twist.angular.z = result.twist.tolist()
+        self._twist.header.stamp = _time(self._last_stamp)
+        return self._twist
 
     def _build_forces(self, result: ControlOutput) -> Any:
+        self._forces.header.stamp = _time(self._last_stamp)
         for wrench, force in zip(self._forces.wrench, result.pivot_forces.tolist(), strict=True):
             wrench.force.x, wrench.force.y = force
         return self._forces
 
 
-def _spatial(planar: NDArray[np.float64]) -> NDArray[np.float64]:
+def _time(stamp: int) -> Any:
+    seconds, rest = divmod(stamp, 1_000_000_000)
+    return Time(sec=seconds, nanosec=rest)
+
+
+def _spatial(planar: NDArray[np.float64]) -> list[float]:
     """A covariance of (x, y, yaw) as the 36 numbers of a ROS message."""
     covariance = _UNMEASURED.copy()
     covariance[_PLANAR] = planar.ravel()
-    return covariance
+    return list(covariance.tolist())

@@ -4,17 +4,16 @@ import math
 import time
 from collections.abc import Sequence
 from operator import mul
-from struct import Struct
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from rclpy.duration import Duration
-from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
 from ...errors import HddcError
 from ..runtime._entities import Entities
+from ._template import MARK, Template
 
 _LAST_ZEROS = 5
 _BETWEEN_ZEROS = 0.01  # s
@@ -35,8 +34,7 @@ class Wheels:
         self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
         size = len(signs)
         layout = MultiArrayLayout(dim=[MultiArrayDimension(label=mode, size=size, stride=size)])
-        self._numbers = Struct(f"={size}d")
-        self._before, self._after = _frame(layout, self._numbers, size)
+        self._message = Template(Float64MultiArray(layout=layout, data=[MARK] * size), size)
         self._singles = [entities.publisher(Float64, topic) for topic in topics]
         self._single = Float64()
 
@@ -56,7 +54,7 @@ class Wheels:
 
         A write that fails holds back no other. Raises at the end if a topic got no zeros at all.
         """
-        zeros = {self._publisher: self._before + bytes(self._numbers.size) + self._after}
+        zeros: dict[Any, Any] = {self._publisher: self._message.fill([0.0] * len(self._signs))}
         zeros |= dict.fromkeys(self._singles, Float64())
         reached, cause = set(), ""
         for _ in range(_LAST_ZEROS):
@@ -79,12 +77,4 @@ class Wheels:
             for publisher, value in zip(self._singles, values, strict=True):
                 self._single.data = value
                 publisher.publish(self._single)
-        self._publisher.publish(self._before + self._numbers.pack(*values) + self._after)
-
-
-def _frame(layout: Any, numbers: Struct, size: int) -> tuple[bytes, bytes]:
-    """The serialised message before and after its numbers, which spares converting each one."""
-    marks = [math.pi] * size
-    message = serialize_message(Float64MultiArray(layout=layout, data=marks))
-    before, after = message.split(numbers.pack(*marks))
-    return before, after
+        self._publisher.publish(self._message.fill(values))
