@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: install.sh VENV
-# Build tf2_msgs into a virtual environment that holds the ROS wheels. Needs CMake and g++.
+# Build tf2_msgs, and bond beside it, into a virtual environment that holds the ROS wheels.
+# Needs CMake and g++.
 set -euo pipefail
 prefix=$(cd "$1" && pwd)
 build=$(mktemp -d)
@@ -12,9 +13,13 @@ unset MAKEFLAGS
   # The wheels name include folders of the machine that built them, and CMake refuses those.
   sed -i 's|"/opt/python[^"]*"|""|' \
     "$prefix"/share/*/cmake/export_*__rosidl_generator_pyExport.cmake
-  cmake -S "$(dirname "$0")" -B "$build" -DBUILD_TESTING=OFF -DPython3_EXECUTABLE="$prefix/bin/python" \
-    -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_INSTALL_PREFIX="$prefix"
-  cmake --build "$build" --parallel 2
-  cmake --install "$build"
-  python -c 'from tf2_msgs.msg import TFMessage; TFMessage.__import_type_support__()'
+  for message in tf2_msgs/TFMessage bond/Status; do
+    package=${message%/*} name=${message#*/}
+    cmake -S "$(dirname "$0")/../$package" -B "$build/$package" -DBUILD_TESTING=OFF \
+      -DPython3_EXECUTABLE="$prefix/bin/python" \
+      -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_INSTALL_PREFIX="$prefix"
+    cmake --build "$build/$package" --parallel 2
+    cmake --install "$build/$package"
+    (cd "$build" && python -c "from $package.msg import $name; $name.__import_type_support__()")
+  done
 } >"$build/log" 2>&1

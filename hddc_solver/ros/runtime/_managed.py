@@ -10,6 +10,7 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from ..._declaration import Parameter
 from ...errors import HddcError, ParameterError
+from ._bond import Bond
 from ._entities import Entities
 from ._rclpy import allows, lifecycle_state
 from ._settings import Changes, Settings
@@ -23,6 +24,7 @@ class ManagedNode(LifecycleNode):
     :meth:`halt` runs first on every way out of ``active``: a transition, an exception in a
     callback, or the end of the process. It does not rely on rclpy for that, which changes state
     but calls no hook if it fails to publish a transition's event.
+    While it is active, the node keeps a :class:`Bond`.
     The declarations must include ``START_PARAMETERS``.
     """
 
@@ -37,6 +39,7 @@ class ManagedNode(LifecycleNode):
         self.settings = Settings(
             self, declarations, self._check_changes, self._apply_changes, options.get("cli_args")
         )
+        self._bond = Bond(self, self._on_exception)
         self._refuse_invalid_transitions()
 
     def configure(self) -> None:
@@ -130,11 +133,15 @@ class ManagedNode(LifecycleNode):
     def _activate(self) -> None:
         self.active, self.failure = True, ""
         self.activate()
+        self._bond.form()
 
     def _halt(self) -> None:
         if self.active:
             self.active = False
-            self.halt()
+            try:
+                self.halt()
+            finally:
+                self._bond.end()
 
     def _release(self) -> None:
         try:
