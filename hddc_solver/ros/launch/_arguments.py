@@ -28,6 +28,7 @@ _COMMON: dict[str, Declaration] = {
     "mode": ("", "Wheel commands in N m, by default, or rad/s.", ["", "effort", "velocity"]),
     "params_file": _params_file("solver.yaml"),
     "namespace": ("", "Of nodes and topics.", None),
+    "joystick": ("false", "A joystick overrides cmd_vel while its button 5 is held.", _SWITCH),
 }
 SOLVER = _COMMON | {
     "use_sim_time": ("", "Follow /clock.", ["", *_SWITCH]),

@@ -4,8 +4,9 @@ import atexit
 import sys
 from typing import Any
 
-from launch.actions import RegisterEventHandler, Shutdown
+from launch.actions import EmitEvent, LogInfo, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit, OnProcessIO
+from launch.events.process import ShutdownProcess
 
 from ...errors import HddcError
 
@@ -39,3 +40,26 @@ def required(process: Any, *, only_to_start: bool = False) -> list[Any]:
         OnProcessExit(target_action=process, on_exit=end),
     )
     return [*map(RegisterEventHandler, handlers), process]
+
+
+def all_required(processes: list[Any]) -> list[Any]:
+    """The actions, each of them :func:`required`."""
+    return [action for process in processes for action in required(process)]
+
+
+def together(processes: list[Any], consequence: str) -> list[Any]:
+    """The actions, with handlers that end them all when one exits. The launch goes on."""
+    ended: list[Any] = []
+
+    def end(event: Any, context: Any) -> Any:
+        ended.append(event.action)
+        if context.is_shutdown or len(ended) > 1:
+            return None
+        others = ShutdownProcess(process_matcher=lambda each: each in processes)
+        return [
+            LogInfo(msg=f"{event.process_name} has ended. {consequence}"),
+            EmitEvent(event=others),
+        ]
+
+    handlers = [OnProcessExit(target_action=process, on_exit=end) for process in processes]
+    return [*map(RegisterEventHandler, handlers), *processes]

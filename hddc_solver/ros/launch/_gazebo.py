@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_package_share_directory, get_packages_with_prefixes
+from ament_index_python import get_package_share_directory
 from launch.actions import GroupAction, IncludeLaunchDescription, LogInfo
 from launch_ros.actions import Node, PushRosNamespace, SetParameter
 from launch_ros.parameter_descriptions import ParameterValue
@@ -17,18 +17,20 @@ from ...description import load_platform
 from ...description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
 from ...description._releases import RELEASES
 from ...description._ros2_control import COMMAND_TOPIC, CONTROLLERS
-from ...errors import HddcError
 from ._agreement import agreed
 from ._arguments import Arguments, is_on
-from ._ending import required
-from ._nodes import for_simulation, overriding
+from ._ending import all_required, required
+from ._joystick import PACKAGES, joystick, solver_parameters, solver_remappings
+from ._nodes import for_simulation
+from ._overriding import overriding
+from ._packages import require_packages
 
 _CONTROL_RATE = 250.0  # Hz; every second step of our world
 
 
 def simulation(given: Arguments) -> list[Any]:
     """Write the model's files, and return the actions. Nothing starts if anything is wrong."""
-    given = for_simulation(given)
+    given = for_simulation(given) | {"use_sim_time": "true"}
     notes = []
     if not has_display() and (is_on(given, "gui") or is_on(given, "rviz")):
         given |= {"gui": "false", "rviz": "false"}
@@ -42,6 +44,7 @@ def simulation(given: Arguments) -> list[Any]:
         *_gazebo(given, folder),
         *_displays(given, folder),
         *([_spawner(folder)] if is_on(given, "ros2_control") else []),
+        *all_required(joystick(given | {"namespace": ""})),  # it is pushed already
         SetParameter("max_control_rate", _CONTROL_RATE),  # defaults, which params_file overrides
         SetParameter("brake_on_resume", True),
         *required(_solver(given)),
@@ -56,10 +59,9 @@ def _check_installation(given: Arguments) -> None:
     if is_on(given, "ros2_control"):
         hardware = RELEASES[given["gazebo"]].control_hardware
         needed += [plugin.split("/")[0] for plugin in (hardware, *CONTROLLERS.values())]
-    installed = get_packages_with_prefixes()
-    if missing := [name for name in needed if name not in installed]:
-        debs = " ".join(f"ros-$ROS_DISTRO-{name.replace('_', '-')}" for name in missing)
-        raise HddcError(f"Missing ROS packages: {', '.join(missing)}. Try: sudo apt install {debs}")
+    if is_on(given, "joystick"):
+        needed += PACKAGES
+    require_packages(needed)
 
 
 def _write_files(given: Arguments) -> Path:
@@ -120,13 +122,15 @@ def _solver(given: Arguments) -> Any:
         "mode": given["mode"],
         "use_sim_time": True,
         "enable_wheel_topics": not through_controller,
+        **solver_parameters(given),
     }
+    commands = [("wheel_commands", COMMAND_TOPIC)] if through_controller else []
     return _node(
         "hddc_solver",
         "hddc_node",
         *overriding(given["params_file"], fixed),
         name="hddc_solver",
-        remappings=[("wheel_commands", COMMAND_TOPIC)] if through_controller else [],
+        remappings=[*commands, *solver_remappings(given)],
     )
 
 
