@@ -134,10 +134,16 @@ class BuildKernel(build_ext):
     def translate(self) -> None:
         """Generate the C, apart for each Python version so that builds can run side by side."""
         try:
+            import Cython
             import numpy
             from Cython.Build import cythonize
         except ImportError as error:
             raise KernelError(f"The build needs Cython and NumPy: {error}.") from None
+        if int(Cython.__version__.split(".")[0]) < 3:
+            raise KernelError(
+                f"Cython {Cython.__version__} is too old to compile it. Cython 3 gives the fast "
+                f"kernel: get it with `{sys.executable} -m pip install 'Cython>=3'`."
+            )
 
         # A worker that is not forked would run this file again.
         workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
@@ -201,7 +207,8 @@ setup(
         "install_lib": InstallOverOldKernel,
     },
     zip_safe=False,
-    install_requires=["numpy>=1.26", "scipy>=1.11", "PyYAML>=6.0", "Cython>=3.0"],
+    # Those of Ubuntu 22.04. The uncompiled kernel imports Cython, and 0.29 is enough for that.
+    install_requires=["numpy>=1.21.5", "scipy>=1.8", "PyYAML>=5.4.1", "Cython>=0.29.28"],
     extras_require={
         "sim": ["mujoco>=3.2", "matplotlib>=3.6"],
         "kelo": ["pysoem>=1.1.13"],

@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import Cython
 import pytest
 
 from hddc_solver.kinematics import COMPILED
@@ -101,6 +102,14 @@ def test_where_all_parts_are_required_the_build_fails_and_shows_the_compilers_ou
     assert done.returncode == 1
     assert "HDDC_REQUIRE_ALL=1" in done.stderr
     assert "double* same = numbers" in done.stderr
+
+
+@pytest.mark.skipif(not Cython.__version__.startswith("0."), reason="it needs Cython 0.29")
+def test_with_an_old_cython_it_installs_uncompiled_and_says_how_to_get_a_new_one(project):
+    said = warning(project.build(SOUND, in_place=False))
+    assert f"Cython {Cython.__version__} is too old" in said
+    assert f"{sys.executable} -m pip install 'Cython>=3'" in said
+    assert not list(project.installed.rglob("*.so"))
 
 
 def test_a_copy_that_was_never_built_is_told_from_one_built_for_another_python(project):

@@ -62,7 +62,12 @@ def _reach(solver: Solver, radii: Array) -> Array:
     for axis in range(3):
         others = np.delete(segments, axis, axis=0)
         found = linprog(
-            -segments[axis], A_eq=others, b_eq=[0, 0], bounds=(-1, 1), options={"presolve": False}
+            -segments[axis],
+            A_eq=others,
+            b_eq=[0, 0],
+            bounds=(-1, 1),
+            method="highs",  # the default only from SciPy 1.9
+            options={"presolve": False},
         )
         if not found.success:
             raise HddcError(f"the largest wrench was not found: {found.message}")

@@ -26,6 +26,8 @@ def numbers(name: str, value: Matrix, *, real: bool = True) -> Field:
     """The value as a dense array of doubles; or, if it need not be real, of its own type."""
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)
+        if array.dtype == object and array is not value and any(map(np.ndim, array.flat)):
+            raise ValueError("ragged rows")  # NumPy itself raises this only from 1.24
     except ValueError as error:
         raise InputError(f"{name} must be an array with rows of equal length") from error
     if array.dtype.kind not in ("biuf" if real else "biufc"):

@@ -92,7 +92,7 @@ def solve_constrained(
     return ConstrainedSolution(like(c, x), rank, residual, violation, iterations, converged)
 
 
-def _common_type(*arrays: Matrix) -> np.dtype[Any]:
+def _common_type(*arrays: Matrix) -> "np.dtype[Any]":
     """Single precision only if nothing is wider."""
     kind = np.result_type(*(array.dtype for array in arrays))
     if kind in (np.float32, np.complex64):

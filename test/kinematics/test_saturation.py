@@ -65,6 +65,7 @@ def test_direction_agrees_with_a_linear_program():
             np.append(np.zeros(matrix.shape[1]), -1),
             A_eq=np.column_stack([matrix, -wrench]),
             b_eq=np.zeros(3),
+            method="highs",
             bounds=bounds(platform, [(0, 1)]),
         )
         achieved = Solver(platform).distribute(wrench, angles).wrench
