@@ -26,7 +26,7 @@ OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPAT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo gazebo test test-jazzy lint bench environments clean always
+.PHONY: demo gazebo test test-jazzy test-humble lint bench environments clean always
 .SECONDARY:
 .SILENT:
 
@@ -42,6 +42,15 @@ test: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.share
 test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2 .venv-jazzy/.share
 	$(call inside,.venv-jazzy) python -m pytest -m 'not slow' $(ARGS)
 
+# Only the library, since Humble has no wheels. The tests import the installed copy, not this tree.
+# Without the kernel, the long runs of control and cli take minutes, so they are left out.
+HUMBLE_CONTROL := alignment center_of_mass control_parameters effort_terms last_guards lone_drive
+HUMBLE_TESTS ?= $(addprefix test/,lstsq description kinematics cli test_build.py) \
+	$(HUMBLE_CONTROL:%=test/control/test_%.py) -k 'not (every_parameter_has or over_all_poses)'
+test-humble: .venv-humble/.installed
+	$(call inside,.venv-humble) HDDC_REQUIRE_ALL= \
+		pytest -o pythonpath='benchmarks test/calibration' -m 'not slow' $(HUMBLE_TESTS) $(ARGS)
+
 lint: .venv/.lint
 	$(call inside,.venv) ruff check .
 	$(call inside,.venv) mypy
@@ -54,16 +63,30 @@ bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
 	done; exit $$missed
 
 # All set-up at once, for `make -j2`.
-environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) .venv/.lint $(GAZEBO)
+environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) \
+	.venv/.lint .venv-humble/.ready $(GAZEBO)
 
 clean:
-	rm -rf .gazebo .venv .venv-jazzy .venv-sourced-* build *.egg-info
+	rm -rf .gazebo .venv .venv-jazzy .venv-humble .venv-sourced-* build *.egg-info
 	find hddc_solver \( -name '*.so' -o -name '_build_failure.*.txt' \) -delete
 
 define create
 echo "Setting up $(@D)"
 $1 -m venv --clear $2 $(@D)
 $(@D)/bin/python -m pip install --quiet --ignore-installed --disable-pip-version-check 'uv>=0.13,<0.14'
+endef
+
+# $(call conda,ADVICE) creates the environment from the packages that the first prerequisite lists.
+define conda
+command -v $(MICROMAMBA) >/dev/null || { \
+	echo "That needs micromamba, a single program that installs without root:"; \
+	echo "  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"; \
+	echo "With mamba or conda, add MICROMAMBA=conda.$1"; \
+	exit 1; }
+rm -rf $(@D)
+$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/$(@D)" \
+	--override-channels --channel conda-forge --file $<
+touch $(@D)/COLCON_IGNORE
 endef
 
 .venv/.ready: requirements/common.txt requirements/kilted.txt
@@ -86,15 +109,26 @@ $(SYSTEM)/.ready: requirements/common.txt
 
 .gazebo/.ready: requirements/gazebo.txt
 	echo "Installing Gazebo Harmonic from conda-forge into $(@D): 820 MB to download, 3 GB on disk."
-	command -v $(MICROMAMBA) >/dev/null || { \
-		echo "That needs micromamba, a single program that installs without root:"; \
-		echo "  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"; \
-		echo "With mamba or conda, add MICROMAMBA=conda. With Gazebo from apt, add HDDC_GAZEBO=/usr."; \
-		exit 1; }
-	rm -rf $(@D)
-	$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/$(@D)" \
-		--override-channels --channel conda-forge --file $<
-	touch $(@D)/COLCON_IGNORE $@
+	$(call conda, For Gazebo from apt add HDDC_GAZEBO=/usr.)
+	touch $@
+
+.venv-humble/.ready: requirements/humble.txt requirements/humble-wheels.txt
+	echo "Setting up $(@D) with the Python and the libraries of Ubuntu 22.04"
+	$(call conda)
+	$(call inside,$(@D)) python -m pip install --quiet --disable-pip-version-check \
+		--only-binary :all: -r requirements/humble-wheels.txt
+	touch $@
+
+# As colcon installs: setup.py on the libraries that are there, with all output outside the sources.
+# pip then confirms that those libraries meet install_requires.
+.venv-humble/.installed: .venv-humble/.ready always
+	rm -rf $(@D)/build $(@D)/lib/python3.10/site-packages/hddc_solver*
+	mkdir $(@D)/build
+	$(call inside,$(@D)) HDDC_REQUIRE_ALL= python -W 'ignore:setup.py install is deprecated' \
+		setup.py --quiet egg_info --egg-base $(@D)/build build --build-base $(@D)/build \
+		install --record $(@D)/build/install.log --single-version-externally-managed
+	$(call inside,$(@D)) python -m pip check
+	$(call inside,$(@D)) $(@D)/lib/hddc_solver/hddc check robile4 >/dev/null
 
 # An isolated build uses the headers of NumPy 2, so one kernel serves NumPy 1.26 as well.
 %/.package: %/.ready $(PACKAGE)
