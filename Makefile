@@ -26,7 +26,7 @@ OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPAT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo gazebo test test-jazzy test-humble lint bench environments clean always
+.PHONY: demo gazebo test test-slow test-jazzy test-humble lint format bench environments clean always
 .SECONDARY:
 .SILENT:
 
@@ -36,11 +36,17 @@ demo: $(VENV)/.package
 gazebo: $(GAZEBO) $(VENV)/.package
 	$(call inside,$(VENV)) hddc demo --engine gazebo $(ARGS)
 
+# The slow tests are left to test-slow, unless ARGS names a path.
+JOBS ?= auto
+PYTEST := python -m pytest -p xdist -n $(JOBS) --maxprocesses 4 --dist worksteal
 test: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.share
-	$(call inside,$(VENV)) python -m pytest $(ARGS)
+	$(call inside,$(VENV)) $(PYTEST) $(if $(filter test%,$(ARGS)),,-m 'not slow') $(ARGS)
+
+test-slow: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.share
+	$(call inside,$(VENV)) $(PYTEST) -m slow $(ARGS)
 
 test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2 .venv-jazzy/.share
-	$(call inside,.venv-jazzy) python -m pytest -m 'not slow' $(ARGS)
+	$(call inside,.venv-jazzy) $(PYTEST) -m 'not slow' $(ARGS)
 
 # Only the library, since Humble has no wheels. The tests import the installed copy, not this tree.
 # Without the kernel, the long runs of control and cli take minutes, so they are left out.
@@ -53,7 +59,11 @@ test-humble: .venv-humble/.installed
 
 lint: .venv/.lint
 	$(call inside,.venv) ruff check .
+	$(call inside,.venv) ruff format --check .
 	$(call inside,.venv) mypy
+
+format: .venv/.lint
+	$(call inside,.venv) ruff format .
 
 # The measurements of speed, or another script: make bench BENCH=tracking ARGS=course
 BENCH ?= speed node
@@ -144,9 +154,9 @@ $(SYSTEM)/.ready: requirements/common.txt
 	cp -R config launch package.xml $(@D)/share/hddc_solver
 	ln -sfn ../bin $(@D)/lib/hddc_solver
 
-%/.tf2: %/.ready $(wildcard test/tf2_msgs/*.* test/tf2_msgs/msg/*)
+%/.tf2: %/.ready $(wildcard $(foreach name,tf2_msgs bond,test/$(name)/*.* test/$(name)/msg/*))
 	if [ -d $(@D)/share/rclpy ]; then \
-		echo "Building tf2_msgs for $(@D)"; \
+		echo "Building tf2_msgs and bond for $(@D)"; \
 		$(call inside,$(@D)) test/tf2_msgs/install.sh $(@D) || { echo "Going on without /tf."; exit 0; }; \
 	fi; touch $@
 

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>hddc_solver</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Force distribution, velocity composition and motion control for KELO mobile bases</description>
   <maintainer email="maintainers@users.noreply.hddcsolver.example">Hddcsolver maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .description import Drive, Platform, load_platform
     from .kinematics import Solver
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Controller",
     "Drive",
