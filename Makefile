@@ -26,7 +26,7 @@ OVERLAY := AMENT_PREFIX_PATH="$(CURDIR)/$(SYSTEM):$$AMENT_PREFIX_PATH" PYTHONPAT
 UNSOURCE := -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH -u RMW_IMPLEMENTATION
 install = $(call inside,$(@D)) uv pip install --quiet --python $(@D)
 
-.PHONY: demo gazebo test test-slow test-jazzy test-humble lint format bench environments clean always
+.PHONY: demo gazebo test test-slow test-jazzy test-humble lint format bench docs environments clean always
 .SECONDARY:
 .SILENT:
 
@@ -72,12 +72,22 @@ bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
 		$(call inside,$(VENV)) python benchmarks/$$name.py $(ARGS) || missed=1; \
 	done; exit $$missed
 
+# The manual and the API reference, as a site. It reads the sources, so it needs no kernel.
+docs: .venv-docs/.ready
+	$(call inside,.venv-docs) NO_MKDOCS_2_WARNING=1 mkdocs build $(ARGS)
+	echo "Open site/index.html. For its search, run: $(PYTHON) -m http.server -b 127.0.0.1 -d site"
+
+.venv-docs/.ready: requirements/docs.txt
+	$(call create,$(PYTHON))
+	$(install) -r $<
+	touch $@
+
 # All set-up at once, for `make -j2`.
 environments: $(foreach stamp,.tf2 .package,$(VENV)/$(stamp) .venv-jazzy/$(stamp)) \
 	.venv/.lint .venv-humble/.ready $(GAZEBO)
 
 clean:
-	rm -rf .gazebo .venv .venv-jazzy .venv-humble .venv-sourced-* build *.egg-info
+	rm -rf .gazebo .venv .venv-jazzy .venv-humble .venv-sourced-* .venv-docs site build *.egg-info
 	find hddc_solver \( -name '*.so' -o -name '_build_failure.*.txt' \) -delete
 
 define create

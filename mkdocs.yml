@@ -1,0 +1,81 @@
+# `make docs` builds this site into site/.
+site_name: hddc_solver
+strict: true
+use_directory_urls: false  # so that the pages also open from the disk
+exclude_docs: _mkdocs/
+hooks: [docs/_mkdocs/hooks.py]
+
+theme:
+  name: material
+  font: false  # no web fonts: the site asks no other host for anything
+  features: [content.code.copy, navigation.footer, navigation.sections]
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # as on GitHub
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            allow_inspection: false  # read the sources, and never import the compiled modules
+            extensions: [docs/_mkdocs/roles.py]
+            docstring_style: google
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false, returns_multiple_items: false}
+            filters: public
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_if_no_docstring: true
+            show_root_toc_entry: false
+            show_signature_annotations: true
+            show_source: false
+            show_symbol_type_heading: true
+            signature_crossrefs: true
+
+nav:
+  - Start: index.md
+  - Examples: examples.md
+  - Troubleshooting: troubleshooting.md
+  - Upgrading: upgrading.md
+  - Guides:
+      - Simulation: simulation.md
+      - The ROS node: ros.md
+      - Python: python.md
+      - Platforms: platform.md
+      - Safety: safety.md
+      - A real base: hardware.md
+      - Calibration: calibration.md
+      - Nav2 and a joystick: nav2.md
+      - Robot models: models.md
+  - Reference:
+      - Parameters: parameters.md
+      - Frames and signs: frames.md
+      - Control: control.md
+      - Least squares: least-squares.md
+      - Performance: performance.md
+  - API reference:
+      - hddc_solver: api.md
+      - description: api-description.md
+      - kinematics: api-kinematics.md
+      - control: api-control.md
+      - sim: api-sim.md
+      - calibration: api-calibration.md
+      - lstsq: api-lstsq.md
+  - Development:
+      - Architecture: architecture.md
+      - Contributing: repository/CONTRIBUTING.md
