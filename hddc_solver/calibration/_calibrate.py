@@ -43,10 +43,13 @@ def calibrate(
         platform: a Platform, a preset's name or a file. Its offsets may be anything. Its sizes are
             the prior, and its drive positions and castor offsets are trusted.
         bag: a rosbag2 folder, or any of its files.
-        topic: that of the joint states, or kelo_tulip's ``wheels_input``. By default, any that
-            has the platform's joints.
+        topic: the topic of the joint states, or kelo_tulip's ``wheels_input``. By default, any
+            topic that has the platform's joints.
         odometry: an Odometry topic whose twist does not come from these wheels, to fix the scale.
-        progress: called with the share of the bag that has been read, up to 1.
+        progress: called with the fraction of the bag that has been read, up to 1.
+
+    Returns:
+        The calibrated platform, with each value's uncertainty and the residuals.
 
     Raises:
         InputError: if the bag cannot be used, wheels are swapped or reversed, or no sizes and
@@ -94,7 +97,7 @@ def calibrate(
 
 
 def _from_wheels(model: Model, rates: Array) -> Fit:
-    """The best fit. Where a rival fits about as well with other offsets, those are not revealed."""
+    """The best fit. Offsets that differ in another, equally good fit count as undetermined."""
     none = np.full((len(rates), 3), np.nan)
     fits = [fit(model, rates, none, start) for start in starts(model, rates)]
     best, *rivals = sorted(fits, key=lambda each: each.noise[0])

@@ -112,7 +112,7 @@ class _Data:
 
 
 def _step(data: _Data, x: Array, mean: Array, prior: Array) -> tuple[Array, bool]:
-    """The estimate for the present weights. Blind directions are held against the noise."""
+    """The estimate for the present weights. Unobservable directions are held fixed."""
     blocks = data.blocks()
     blind = data.blind(data.linearised(x, blocks)[0])
     hold = np.vstack([np.diag(1 / prior), 1e5 * blind.T])

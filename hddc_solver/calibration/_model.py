@@ -61,7 +61,7 @@ class Model:
         return np.column_stack([own[:, 0], self.given[:, 1:] * np.exp(own[:, 1:])])
 
     def motion(self, x: Array, rates: Array) -> tuple[NDArray[Any], Array]:
-        """Each drive's word on its pivot's velocity in the base frame, and on the yaw rate."""
+        """The pivot's velocity in the base frame, and the yaw rate, as each drive measures them."""
         offset, left, right, track = self.values(x).T
         rims = np.column_stack([left, right]) / 2
         spin = rims * [-1, 1] / track[:, None]

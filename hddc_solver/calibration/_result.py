@@ -13,9 +13,10 @@ class Value:
     Attributes:
         drive: the drive's name.
         quantity: ``pivot_offset``, ``left_diameter``, ``right_diameter`` or ``track_width``.
-        before, after: in the given platform, and in the calibrated one.
-        uncertainty: one standard deviation. None if the motion did not reveal the value, which
-            is then kept.
+        before: the value in the given platform.
+        after: the value in the calibrated platform.
+        uncertainty: one standard deviation. None if the motion did not determine the value,
+            which is then kept.
     """
 
     drive: str
@@ -33,9 +34,10 @@ class Calibration:
         platform: the given platform with the new values.
         values: four for each drive.
         times: the middle of each quarter second of motion, in s since the first joint state.
-        residuals_before, residuals_after: at those times, how far the pivots' velocities are from
-            those of a rigid base: the RMS over the drives, in m/s.
-        missing: the motions that would reveal the values that were kept, as sentences.
+        residuals_before: at those times, how far the pivots' velocities are from those of a rigid
+            base, with the given platform: the RMS over the drives, in m/s.
+        residuals_after: the same with the calibrated platform.
+        missing: the motions that would determine the values that were kept, as sentences.
         notes: what else was found in the recording, as sentences.
     """
 

@@ -1,4 +1,4 @@
-"""Whether a fit can be believed, which values it revealed, and what motion the rest need."""
+"""Whether a fit is valid, which values it determined, and what motion the others need."""
 
 import math
 

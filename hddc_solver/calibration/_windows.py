@@ -25,7 +25,7 @@ _FEWEST = 8
 
 @dataclass(frozen=True)
 class Windows:
-    """The windows in which the base moved and all joints were heard.
+    """The windows in which the base moved and all joints were recorded.
 
     ``rates`` is (windows, drives, FEATURES), of means in rad/s. With p the pivot's encoder reading
     and ω forward wheel speeds: ωL, ωR, ṗ; then ωL cos p, ωR cos p, ωL sin p, ωR sin p; then
@@ -103,7 +103,7 @@ def _angles(name: str, rows: Array, *, absolute: bool) -> tuple[Array, Array]:
 
 
 def _means(times: Array, steps: Array, starts: Array) -> Array:
-    """The mean rate in each window of what grows by these steps; NaN where it was not heard."""
+    """The mean rate in each window, from these increments; NaN where there are no samples."""
 
     def growth(increments: Array) -> Array:
         total = np.append(0.0, np.cumsum(increments))

@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Fail before the bag is read, and never let ``--force`` cost the recording."""
+    """Fail before the bag is read, and never let ``--force`` overwrite the recording."""
     given = [path for path in (arguments.output, arguments.plot) if path is not None]
     targets = [check_output(path, force=arguments.force) for path in given]
     bag = Path(arguments.bag).expanduser().resolve()

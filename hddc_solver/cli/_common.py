@@ -15,7 +15,7 @@ from ..errors import HddcError
 def add_platform(parser: argparse.ArgumentParser) -> None:
     """Add the argument PLATFORM."""
     presets = ", ".join(preset_names())
-    meaning = f"a platform file, a kelo_tulip configuration, or a preset: {presets}"
+    meaning = f"a platform file, a kelo_tulip configuration, a URDF, or a preset: {presets}"
     parser.add_argument("platform", metavar="PLATFORM", help=meaning)
 
 

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PLATFORM",
         nargs="?",
         default="robile4",
-        help="a preset, a platform file or a kelo_tulip configuration (default: robile4)",
+        help="a preset, a platform file, a kelo_tulip configuration or a URDF (default: robile4)",
     )
     parser.add_argument(
         "--mode",
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         choices=WORLD_NAMES,
         default="flat",
-        help=f"what the base meets, unknown to it: {', '.join(WORLD_NAMES)} (default: flat)",
+        help=f"the floor, load and sensors: {', '.join(WORLD_NAMES)} (default: flat)",
     )
     parser.add_argument(
         "--engine",

@@ -7,9 +7,13 @@ from ._platform import Platform
 
 
 def dump_platform(platform: Platform) -> str:
-    """The text of a platform file that spells out every value, and loads as an equal Platform.
+    """Convert a platform to the text of a platform file.
 
-    Save it as UTF-8.
+    Args:
+        platform: the platform to write.
+
+    Returns:
+        YAML that states every value, and loads as an equal Platform. Save it as UTF-8.
     """
     lines = _lines(
         {key: getattr(platform, key) for key in ("name", "mass", "yaw_inertia", "interface")}

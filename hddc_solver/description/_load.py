@@ -19,10 +19,18 @@ from ._values import UNREADABLE, dotted, shown, suggestion
 
 
 def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
-    """The platform given by a preset's name or by a file.
+    """Load a platform from a preset or a file.
 
-    The content tells a platform file, a kelo_tulip or airo-tulip configuration and a URDF apart.
-    A Platform is returned as it is. Raises :class:`PlatformError`, with the file, line and key.
+    Args:
+        source: a preset's name, or the path of a platform file, a kelo_tulip or airo-tulip
+            configuration, or a URDF. The format is recognised from the content. A Platform is
+            returned unchanged.
+
+    Returns:
+        The platform. Its ``notes`` list what was assumed or not used.
+
+    Raises:
+        PlatformError: if the source is missing or invalid. It names the file, line and key.
     """
     if isinstance(source, Platform):
         return source

@@ -62,11 +62,29 @@ _FROM_MODEL: Any = None
 
 @dataclass(frozen=True)
 class Drive:
-    """Two hub-motor wheels on one axle that trails a free pivot. SI units, base frame.
+    """Two hub-motor wheels on one axle that trails a free pivot.
 
-    Sizes and ratings that are left out come from ``model``, and joint names from ``name``.
-    ``wheel_diameter`` may be one number, and is stored as (left, right).
-    ``swap_motors`` tells the EtherCAT driver that motor 1 is the left wheel, not the right.
+    Sizes and ratings that are left out come from ``model``.
+
+    Attributes:
+        name: unique within the platform.
+        x: the pivot's position in the base frame, forward, in m.
+        y: the pivot's position in the base frame, to the left, in m.
+        wheel_diameter: in m. Give one number or (left, right); it is stored as (left, right).
+        track_width: the full distance between the two wheels, in m.
+        castor_offset: how far the axle trails the pivot, in m.
+        max_torque: the limit of each wheel, in N m.
+        max_speed: the limit of each wheel, in rad/s.
+        pivot_offset: the pivot encoder's reading when the drive rolls along +x, in rad.
+        ethercat_number: the drive's position on the bus, counted from 1.
+        model: ``KELOD105``, ``KD108`` or ``KD165``.
+        torque_constant: in N m/A.
+        left_sign: -1 if the left joint counts down as its wheel rolls forward, otherwise 1.
+        right_sign: the same for the right joint.
+        pivot_joint: its name in ``joint_states``; by default ``<name>_pivot_joint``.
+        left_wheel_joint: the same; by default ``<name>_left_wheel_joint``.
+        right_wheel_joint: the same; by default ``<name>_right_wheel_joint``.
+        swap_motors: tells the EtherCAT driver that motor 1 is the left wheel, not the right.
     """
 
     name: str
@@ -107,12 +125,18 @@ class Drive:
 
 @dataclass(frozen=True)
 class Platform:
-    """A base of 1 to 64 drives, with its mass in kg and yaw inertia about the origin in kg m².
+    """A mobile base. Its base frame has x forward and y left.
 
-    ``limits`` holds defaults for the Controller's ``max_*``. ``notes`` says what the reader left
-    out or assumed, for showing to the user; it takes no part in comparisons.
-    ``board_commands`` maps bus numbers of power boards to the command word that each is sent.
-    ``center_of_mass`` is the whole robot's (x, y) in the base frame, in m.
+    Attributes:
+        name: used in messages and robot models.
+        drives: 1 to 64 drives. Every per-drive array follows their order.
+        mass: of the whole robot, in kg; estimated if None.
+        yaw_inertia: of the whole robot about the base origin, in kg m²; estimated if None.
+        interface: the network interface of the EtherCAT bus.
+        limits: defaults for the Controller's limits on velocity and acceleration, by name.
+        notes: what the file's reader assumed or did not use. Comparisons ignore it.
+        board_commands: the 32-bit command for each power board, by its bus number.
+        center_of_mass: (x, y) of the whole robot in the base frame, in m.
     """
 
     name: str

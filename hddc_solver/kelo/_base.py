@@ -98,11 +98,11 @@ class Base:
             self._commands, self._expiry = commands, now + self._settings["command_timeout"]
 
     def distrust(self, now: float) -> None:
-        """Brake, and pass over commands for a moment."""
+        """Brake, and ignore commands for a short time."""
         self._expiry, self._distrust = -math.inf, now + _DISTRUST
 
     def cycle(self, now: float) -> None:
-        """Exchange one frame, and judge the drives by it."""
+        """Exchange one frame, and update the drives' states from it."""
         bus = self.bus
         self.activity = self._decide(now)
         bus.exchange(self._outputs(self.activity == "driving") | self._board_outputs(now))
@@ -139,12 +139,12 @@ class Base:
         self._stop_by, self._moved = now + self._settings["stop_timeout"], now
 
     def has_stopped(self, now: float) -> bool:
-        """Whether the braked wheels are seen to rest, or the time for that is up."""
+        """Whether the braked wheels report a standstill, or ``stop_timeout`` has passed."""
         braked = [u.health for u in self.units if u.health.state not in (State.OFF, State.FAILED)]
         if any(each.silent or max(map(abs, each.reading.speeds)) > _AT_REST for each in braked):
             self._moved = now
         if self._stop_by is not None and braked and now >= self._stop_by:
-            self._report("The wheels were not seen to rest within stop_timeout.")
+            self._report("The wheels did not report a standstill within stop_timeout.")
             return True
         return not braked or now - self._moved >= _SETTLED
 
@@ -185,7 +185,7 @@ class Base:
         if not self.ready:
             return "braking until the drives are up"
         if now > self._expiry:
-            return "braking for want of commands"
+            return "braking because no commands arrive"
         settings = self._settings
         if settings["mode"] == "effort" and settings["brake_on_zeros"] and not any(self._commands):
             return "braking on zeros"
@@ -201,7 +201,7 @@ class Base:
                 following.append((unit, self._commands[2 * index : 2 * index + 2]))
             elif state in (State.HEALTHY, State.ENABLING):
                 outputs[unit.number] = unit.motors.coast if driving else unit.motors.brake
-            else:  # a drive that is not heard may still hear
+            else:  # a drive that does not answer may still receive
                 unheard = unit.health.is_lost and not driving
                 outputs[unit.number] = unit.motors.brake if unheard else DISABLED
         share = min((unit.motors.share(pair) for unit, pair in following), default=1.0)

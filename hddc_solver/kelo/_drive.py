@@ -52,7 +52,7 @@ class DriveState:
 
     @property
     def is_lost(self) -> bool:
-        """Whether it was healthy, has fallen silent, and is still awaited."""
+        """Whether it was healthy, has stopped answering, and may still return."""
         return self.state is State.RESETTING and self.silent and bool(self._faults)
 
     @property
@@ -79,7 +79,7 @@ class DriveState:
         self.state = State.OFF
 
     def observe(self, now: float, reading: Reading, bus_problem: str) -> None:
-        """Take the inputs after a frame, old or new, and what the bus holds against the slave."""
+        """Take the inputs after a frame, old or new, and any fault that the bus reports for it."""
         self._take(now, reading)
         if self.state is State.FAILED:
             return

@@ -19,10 +19,10 @@ _OWN = (
         60,
         usual_maximum=5.0,
     ),
-    Parameter("frame_timeout", 0.001, "Wait for a frame's return.", "s", 0.0001, 10.0),
+    Parameter("frame_timeout", 0.001, "How long to wait for a frame to return.", "s", 0.0001, 10.0),
     Parameter("bus_timeout", 0.1, "Silence after which a drive has dropped out.", "s", 0.01, 60.0),
     Parameter("recovery_timeout", 3.0, "Time for each step of a recovery.", "s", 0.0, 600.0),
-    Parameter("max_recoveries", 3, "Of one drive within a minute.", "", 0, 100),
+    Parameter("max_recoveries", 3, "Most recoveries of one drive in a minute.", "", 0, 100),
     Parameter("stop_timeout", 3.0, "Longest braking before the motors are disabled.", "s", 0, 60),
 )
 _SHARED = [each for each in _OF_CONTROLLER if each.name in ("mode", "disabled_drives")]

@@ -89,7 +89,7 @@ def mismatches(platform: Platform, slaves: Sequence[Slave]) -> Iterator[str]:
 
 
 def remarks(platform: Platform, slaves: Sequence[Slave]) -> Iterator[str]:
-    """What does not forbid driving, but should be known."""
+    """Warnings that do not prevent driving."""
     listed = {drive.ethercat_number for drive in platform.drives}
     for slave in slaves:
         if slave.number not in listed and slave.doubt:

@@ -1,4 +1,4 @@
-"""One slave's way up to OP, a request at a time. Nothing here waits, so other frames flow on.
+"""Takes one slave to OP, one request at a time. It never blocks, so other frames continue.
 
 pysoem's own ``reconfig`` blocks until the slave has changed state twice. So the registers that it
 would write are read once at the start, and written back after a loss of power.
@@ -41,7 +41,7 @@ class StateMachine:
                     self._registers[start + at] = block[at : at + size]
 
     def observe(self, state: int) -> bool:
-        """Take the state that it reports. True if that is news, on its way up."""
+        """Take the state that it reports. True if that is a new step towards OP."""
         if state == self.state:
             return False
         self.state, self._due, self._wait = state, -math.inf, _FIRST_RETRY

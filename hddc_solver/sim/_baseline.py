@@ -24,6 +24,9 @@ class PivotP:
 
     Each wheel gets the commanded velocity along its rolling direction, and the castor is steered
     by 0.2 m/s per rad of its angle to that velocity, clipped to ±π/4.
+
+    Args:
+        platform: the base, with n drives.
     """
 
     def __init__(self, platform: Platform) -> None:
@@ -34,11 +37,25 @@ class PivotP:
         self._twist: Array = np.zeros(3)
 
     def command_twist(self, t: float, twist: ArrayLike) -> None:
-        """Follow ``(vx, vy, wz)`` from now on."""
+        """Set the twist to follow.
+
+        Args:
+            t: the time in s; not used.
+            twist: (vx, vy, wz) in the base frame, in m/s and rad/s.
+        """
         self._twist = checked("twist", twist, (3,)).copy()
 
     def step(self, t: float, pivot_angles: ArrayLike, wheel_speeds: ArrayLike) -> _Output:
-        """One cycle: ``.wheel_commands`` in rad/s. ``.twist`` and ``.pose`` are NaN."""
+        """Run one cycle.
+
+        Args:
+            t: the time in s; not used.
+            pivot_angles: ``(n,)`` in rad; 0 rolls along +x.
+            wheel_speeds: not used.
+
+        Returns:
+            An object with ``wheel_commands``, ``(n, 2)`` in rad/s. ``twist`` and ``pose`` are NaN.
+        """
         vx, vy, wz = self._twist.tolist()
         angles = checked("pivot_angles", pivot_angles, self._positions.shape)
         velocity = (complex(vx, vy) + 1j * wz * self._positions) * np.exp(-1j * angles)

@@ -10,7 +10,19 @@ from ._engine import Array
 
 @dataclass(frozen=True, eq=False)
 class CourseLog:
-    """One row per cycle, in SI units. Times count from the start of the course."""
+    """The result of :func:`drive_course`: one row for each of k cycles, with n drives.
+
+    Attributes:
+        times: ``(k,)``, in s since the start of the course.
+        commanded_twists: ``(k, 3)``, the ramped (vx, vy, wz) in the base frame, in m/s and rad/s.
+        true_twists: ``(k, 3)``, the plant's twist, in the same frame and units.
+        estimated_twists: ``(k, 3)``, the controller's estimate of it.
+        true_poses: ``(k, 3)``, (x, y, yaw) in the world frame, in m and rad.
+        estimated_poses: ``(k, 3)``, the same by the controller's odometry, in its own frame.
+        pivot_angles: ``(k, n)``, the true angles in rad; 0 rolls along +x.
+        wheel_speeds: ``(k, n, 2)``, the true speeds in rad/s: left, right, positive forward.
+        wheel_commands: ``(k, n, 2)``, in N m, or rad/s in ``velocity`` mode.
+    """
 
     times: Array
     commanded_twists: Array

@@ -56,14 +56,24 @@ def drive_course(
     seed: int = 0,
     sensors: Sensors | None = None,
 ) -> CourseLog:
-    """Drive ``plant`` along the ramped ``course``, with the controller on the plant's clock.
+    """Run a controller and a plant in closed loop along a course, on the plant's clock.
 
-    Commands act ``delay`` cycles late. Each period is drawn evenly from 1 ± ``jitter`` times
-    1 / ``rate``. The controller reads the plant's encoders, and its gyro if it has one and the
-    controller has ``measure_yaw_rate``. ``noise`` is a further standard deviation on pivot angles
-    (rad) and wheel speeds (rad/s); ``seed`` seeds jitter and noise.
-    ``sensors(t, pivot_angles, wheel_speeds)`` is called each cycle and returns the two readings
-    that the controller gets. The log holds the true ones.
+    Args:
+        plant: the simulated base.
+        controller: a Controller or :class:`PivotP`, for the plant's mode. It gets the encoder
+            readings, and the gyro's if the world has one and it has ``measure_yaw_rate``.
+        course: legs of (seconds, (vx, vy, wz)), in m/s and rad/s in the base frame. The command
+            is ramped at 0.8 m/s² and 1.5 rad/s².
+        rate: of the control loop, in Hz.
+        delay: the number of cycles until a command acts.
+        jitter: each period is drawn uniformly from (1 ± ``jitter``) / ``rate``.
+        noise: standard deviations of extra noise on pivot angles (rad) and wheel speeds (rad/s).
+        seed: the random seed for ``jitter`` and ``noise``.
+        sensors: a hook to inject faults. ``sensors(t, pivot_angles, wheel_speeds)`` is called in
+            each cycle, and returns the two readings that the controller gets.
+
+    Returns:
+        The log and its scores. It holds the true angles and speeds, not the readings.
     """
     ramp, random = Ramp(course), np.random.default_rng(SEED.coerce(seed))
     period, jitter = 1 / check_rate(rate, plant), _JITTER.coerce(jitter)

@@ -55,18 +55,23 @@ def _start(engine: str, scene: Scene, gui: bool) -> Engine:
 
 
 class Plant:
-    """A platform in a physics engine, with wheel contact, at rest at the world's origin.
+    """A simulated platform with wheel contact. It starts at rest at the world's origin.
 
-    Wheel commands are torques in N m in ``effort`` mode, and speeds in rad/s for a PI servo in
-    ``velocity`` mode; both are cut to the drive's limits. ``joint_friction`` is in N m.
-    Names with ``joint`` use what encoders read, with pivot offsets and wheel signs; the others
-    are free of both. Every array returned is the caller's own.
+    Properties give true values, and the ``read_`` methods give sensor readings. Names with
+    ``joint`` include pivot offsets and wheel signs; the others do not. Returned arrays are copies.
 
-    ``world`` is a :class:`World` or a name in ``WORLDS``; ``seed`` draws its wear and its noise.
-    Properties give the truth, and the ``read_`` methods what the world's sensors make of it.
-
-    ``engine`` is ``mujoco`` or ``gazebo``. Gazebo runs as a child process, with its window if
-    ``gui`` is true, until :meth:`close` or the end of a ``with`` block.
+    Args:
+        platform: the base to simulate, with n drives.
+        mode: ``effort`` takes wheel torques in N m. ``velocity`` takes wheel speeds in rad/s, for
+            a PI servo. Both are clipped to the drive's limits.
+        pivot_angles: ``(n,)`` start angles in rad. The default, 0, rolls along +x.
+        joint_friction: the dry friction of each joint, in N m.
+        floor_friction: the coefficient of friction between wheel and floor.
+        world: a :class:`World`, or a name in ``WORLDS``.
+        seed: the random seed for the world's geometry errors and sensor noise.
+        engine: ``mujoco`` or ``gazebo``. Gazebo runs as a child process, until :meth:`close` or
+            the end of a ``with`` block.
+        gui: whether to open Gazebo's window.
     """
 
     def __init__(
@@ -109,7 +114,7 @@ class Plant:
         )
         self._engine = _start(_ENGINE.coerce(engine), scene, gui)
         self.time_step = self._engine.time_step
-        """Of the engine, in s."""
+        """The physics engine's time step, in s."""
 
     def close(self) -> None:
         """End the engine's processes, if it has any."""
@@ -122,15 +127,23 @@ class Plant:
         self.close()
 
     def step(self, wheel_commands: ArrayLike, duration: float) -> None:
-        """Hold ``wheel_commands``, ``(n, 2)`` and positive forward, for ``duration`` seconds.
+        """Apply constant wheel commands, and advance the simulation.
 
-        Time moves by ``time_step``; what is left over counts towards the next call.
+        Args:
+            wheel_commands: ``(n, 2)``, left and right, positive forward. In N m, or rad/s in
+                ``velocity`` mode.
+            duration: in s. Time moves in whole ``time_step``; the rest carries to the next call.
         """
         commands = checked("wheel_commands", wheel_commands, self._signs.shape)
         self._advance((commands * self._signs).ravel(), duration)
 
     def step_joints(self, commands: ArrayLike, duration: float) -> None:
-        """Like :meth:`step`, with ``2 n`` joint values: left, then right, for each drive."""
+        """Like :meth:`step`, with joint values.
+
+        Args:
+            commands: ``(2 n,)``, left then right for each drive, including the wheel signs.
+            duration: in s.
+        """
         self._advance(checked("commands", commands, (self._signs.size,)), duration)
 
     def _advance(self, commands: Array, duration: float) -> None:
@@ -150,12 +163,20 @@ class Plant:
             self._sensors.follow(self._engine.velocities(), steps * self.time_step)
 
     def read_joints(self) -> tuple[Array, Array]:
-        """What the encoders report: ``(3 n,)`` positions in rad, and speeds in rad/s."""
+        """Read the encoders, in the order of :attr:`joint_names`.
+
+        Returns:
+            ``(3 n,)`` positions in rad and ``(3 n,)`` speeds in rad/s, with offsets and signs.
+        """
         positions = self._sensors.positions(self._engine.positions())
         return positions.ravel(), self._sensors.velocities().ravel()
 
     def read_drives(self) -> tuple[Array, Array]:
-        """The pivot angles and wheel speeds for a controller, by the encoders and the file."""
+        """Read the encoders, and remove the platform's pivot offsets and wheel signs.
+
+        Returns:
+            ``(n,)`` pivot angles in rad and ``(n, 2)`` wheel speeds in rad/s, for a Controller.
+        """
         positions, speeds = self.read_joints()
         return positions[::3] - self._stated_offsets, speeds.reshape(-1, 3)[:, 1:] * self._signs
 
@@ -165,7 +186,7 @@ class Plant:
 
     @property
     def powered(self) -> bool:
-        """Set it to false to cut the motors' power. The wheels roll, and the encoders go on."""
+        """Whether the motors have power. If set to false, the wheels coast; encoders still work."""
         return self._engine.powered
 
     @powered.setter
@@ -173,17 +194,24 @@ class Plant:
         self._engine.powered = bool(on)
 
     def push(self, wrench: ArrayLike) -> None:
-        """Push the chassis from outside with ``(Fx, Fy, Mz)``, in N and N m, until the next call.
+        """Apply an external wrench to the chassis, until the next call.
 
-        The wrench is given in the base frame, and then keeps its direction in the world. Its
-        force acts at the base origin.
+        Args:
+            wrench: (Fx, Fy, Mz) in N and N m, in the present base frame. The force acts at the
+                base origin, and keeps its direction in the world when the base turns.
         """
         fx, fy, mz = checked("wrench", wrench, (3,))
         force = complex(fx, fy) * cmath.exp(1j * self._engine.pose()[2])
         self._engine.push((force.real, force.imag, float(mz)))
 
     def lift_wheel(self, drive: int, side: int, *, lifted: bool = True) -> None:
-        """Take a wheel off the floor so that it spins freely. ``side`` is 0 left, 1 right."""
+        """Take a wheel off the floor, so that it spins freely. Only in MuJoCo.
+
+        Args:
+            drive: the drive's index, from 0.
+            side: 0 for left, 1 for right.
+            lifted: false puts the wheel back.
+        """
         if drive not in range(len(self._offsets)) or side not in (0, 1):
             raise InputError(
                 f"no wheel ({drive}, {side}): drives are 0 to {len(self._offsets) - 1}, sides 0, 1"
@@ -191,9 +219,12 @@ class Plant:
         self._engine.lift_wheel(int(2 * drive + side), lifted)
 
     def place_wall(self, gap: float | None, *, padded: bool = False) -> None:
-        """Put a wall ``gap`` metres ahead of the chassis' front, or remove it with ``None``.
+        """Put a wall in front of the base.
 
-        A ``padded`` one gives way by millimetres to a push, and by centimetres to an impact.
+        Args:
+            gap: the distance from the front of the chassis, in m. None removes the wall.
+            padded: whether it yields, by millimetres to a push and by centimetres to an impact.
+                Only in MuJoCo.
         """
         if gap is None:
             self._engine.place_wall(None, padded)

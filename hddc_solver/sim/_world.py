@@ -1,4 +1,4 @@
-"""What a base meets beyond its platform file: the floor, a load, wear, delay and real sensors."""
+"""The simulated conditions: floor, load, geometry errors, delay and sensors."""
 
 import math
 from collections.abc import Mapping
@@ -36,13 +36,18 @@ def _check(part: Any, *, signed: tuple[str, ...] = ()) -> None:
 
 @dataclass(frozen=True)
 class Sill:
-    """A straight strip on the floor, across the world's x axis. Lengths are in m."""
+    """A straight strip on the floor, across the world's x axis, like a door sill.
+
+    Attributes:
+        height: in m.
+        distance: from the world's origin, along x, to the middle of the strip, in m.
+        skew: in rad, counter-clockwise. At 0 the strip is perpendicular to x.
+        width: in m.
+    """
 
     height: float
     distance: float
-    """From the world's origin, along x, to the middle of the strip."""
     skew: float = 0.0
-    """In rad, counter-clockwise. At 0 a base that drives along x meets it squarely."""
     width: float = 0.04
 
     def __post_init__(self) -> None:
@@ -54,7 +59,14 @@ class Sill:
 
 @dataclass(frozen=True)
 class Load:
-    """A mass in kg that is fixed to the base, at (x, y) in its frame and z above the floor."""
+    """A payload that is fixed to the base.
+
+    Attributes:
+        mass: in kg.
+        x: its centre in the base frame, forward, in m.
+        y: its centre in the base frame, to the left, in m.
+        z: the height of its centre above the floor, in m.
+    """
 
     mass: float
     x: float = 0.0
@@ -67,12 +79,17 @@ class Load:
 
 @dataclass(frozen=True)
 class Encoders:
-    """How the joints are read. The defaults are those of a KELOD105; 0 turns an effect off."""
+    """The joint encoders. The defaults are those of a KELOD105; 0 turns an effect off.
+
+    Attributes:
+        speed_filter: the time constant of the first-order filter on joint speeds, in s.
+        speed_noise: the standard deviation of a joint speed, in rad/s.
+        wheel_bits: wheel positions are rounded to 2π / 2^bits rad.
+        pivot_bits: the same for pivot positions.
+    """
 
     speed_filter: float = 0.004
-    """Time constant of the first-order filter on the wheel speeds, in s."""
     speed_noise: float = 0.004
-    """Standard deviation of a wheel speed, in rad/s."""
     wheel_bits: int = 17
     pivot_bits: int = 19
 
@@ -86,7 +103,12 @@ class Encoders:
 
 @dataclass(frozen=True)
 class Gyro:
-    """A gyro on the chassis. Its bias and the standard deviation of a reading are in rad/s."""
+    """A gyro on the chassis, which measures the yaw rate.
+
+    Attributes:
+        bias: a constant error, in rad/s.
+        noise: the standard deviation of a reading, in rad/s.
+    """
 
     bias: float = 0.01
     noise: float = 0.005
@@ -97,20 +119,27 @@ class Gyro:
 
 @dataclass(frozen=True)
 class World:
-    """Everything that a plant adds to the platform file. The controller is told none of it."""
+    """The conditions that a plant adds to the platform file. The controller does not know them.
+
+    Attributes:
+        slope: the floor's inclination, in rad.
+        uphill: the direction in which the floor rises, in rad from the world's x axis.
+        sills: strips on the floor.
+        load: a payload, or None.
+        offset_error: each pivot offset is wrong by a random angle up to this, in rad.
+        radius_error: each wheel radius is wrong by a random fraction up to this.
+        delay: the time until a command acts, in s, added to the control loop's own delay.
+        encoders: the joint encoders.
+        gyro: a gyro, or None.
+    """
 
     slope: float = 0.0
-    """Of the floor, in rad."""
     uphill: float = 0.0
-    """The direction in which the floor rises, in rad from the world's x axis."""
     sills: tuple[Sill, ...] = ()
     load: Load | None = None
     offset_error: float = 0.0
-    """Each pivot offset is wrong by a random angle up to this, in rad."""
     radius_error: float = 0.0
-    """Each wheel's radius is wrong by a random share up to this."""
     delay: float = 0.0
-    """Until a command acts, in s, on top of the delay of the loop that sends it."""
     encoders: Encoders = Encoders()
     gyro: Gyro | None = None
 
@@ -132,13 +161,21 @@ class World:
             raise _refusal(self, "gyro", "a Gyro or None")
 
     def gravity(self) -> tuple[float, float, float]:
-        """In m/s². A slope tilts it, so that poses stay in the plane of the floor."""
+        """Gravity in the world frame, in m/s². A slope tilts gravity instead of the floor."""
         downhill = -GRAVITY * math.sin(self.slope)
         x, y = downhill * math.cos(self.uphill), downhill * math.sin(self.uphill)
         return x, y, -GRAVITY * math.cos(self.slope)
 
     def worn(self, platform: Platform, random: np.random.Generator) -> Platform:
-        """The base as it really is, where ``platform`` is what its file says."""
+        """Apply ``offset_error`` and ``radius_error`` to a platform.
+
+        Args:
+            platform: the base as its file describes it.
+            random: the source of the errors.
+
+        Returns:
+            The base that is simulated.
+        """
         if not (self.offset_error or self.radius_error):
             return platform
         drives = []

@@ -101,7 +101,7 @@ def test_cmd_vel_moves_the_base_and_killing_the_controller_brakes_it(
     assert {"effort": "speed", "velocity": "torque"}[mode] not in told(emulator.truth(), 3)
     controller.kill()
     wait(lambda: braked_to_rest(emulator))
-    wait(lambda: peer.health(BUS) == "WARN The wheels are braking for want of commands.")
+    wait(lambda: peer.health(BUS) == "WARN The wheels are braking because no commands arrive.")
 
 
 def test_the_controller_drops_a_failed_drive_and_outlives_a_pulled_link(emulator, start, peer):

@@ -140,7 +140,7 @@ def test_when_all_states_cease_it_does_not_list_every_joint(rig):
     base = rig(joint_state_timeout=0.1)
     base.wait_for_log("Missing: front_left_pivot_joint, ")
     base.publish("joint_states", rolling())
-    base.wait_for_log("Every joint has been seen, but none has news.")
+    base.wait_for_log("Every joint has been seen, but none has a new value.")
 
 
 def test_positions_that_come_too_seldom_for_speeds_are_reported(rig):

@@ -19,7 +19,7 @@ _GRACE = 4  # periods, before a wait for the drives is worth a line in the log
 
 
 class DriverDiagnostics:
-    """Speaks in every lifecycle state."""
+    """Publishes in every lifecycle state."""
 
     def __init__(self, node: ManagedNode, entities: Entities) -> None:
         self._node = node

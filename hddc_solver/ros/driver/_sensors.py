@@ -48,7 +48,7 @@ class ImuOutput:
     def _look_around(self) -> None:
         self._alone = self._node.count_publishers(self._publisher.topic_name) <= 1
         if not self._alone:
-            text = "Another node publishes on imu, so the drives' gyros stay silent."
+            text = "Another node publishes on imu, so the drives' gyros are not published."
             self._node.warn("imu", text, period=math.inf)
 
 

@@ -24,18 +24,18 @@ def _params_file(name: str) -> Declaration:
 
 
 _COMMON: dict[str, Declaration] = {
-    "platform": ("", "A preset or a file; in a simulation, robile4 by default.", None),
+    "platform": ("", "A preset, a platform file or a URDF; simulations default to robile4.", None),
     "mode": ("", "Wheel commands in N m, by default, or rad/s.", ["", "effort", "velocity"]),
     "params_file": _params_file("solver.yaml"),
-    "namespace": ("", "Of nodes and topics.", None),
+    "namespace": ("", "The namespace of the nodes and topics.", None),
     "joystick": ("false", "A joystick overrides cmd_vel while its button 5 is held.", _SWITCH),
 }
 SOLVER = _COMMON | {
     "use_sim_time": ("", "Follow /clock.", ["", *_SWITCH]),
-    "command_topic": ("wheel_commands", "For wheel commands.", None),
+    "command_topic": ("wheel_commands", "The topic for wheel commands.", None),
 }
 SIM = SOLVER | {
-    "world": ("", "What the base meets.", ["", *WORLD_NAMES]),
+    "world": ("", "The simulated floor, load and sensors.", ["", *WORLD_NAMES]),
     "engine": ("", "The physics engine; mujoco by default.", ["", *ENGINE_NAMES]),
     "gui": ("", "With the engine gazebo, open its window.", ["", *_SWITCH]),
 }

@@ -1,4 +1,4 @@
-"""What all nodes stand on: lifecycle, entities, executor and settings.
+"""The nodes' shared infrastructure: lifecycle, entities, executor and settings.
 
 Every call of a private part of rclpy is here, in ``_rclpy`` and ``_executor``.
 """

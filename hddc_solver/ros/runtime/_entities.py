@@ -1,4 +1,4 @@
-"""Publishers, subscriptions, timers and services that come and go together."""
+"""Publishers, subscriptions, timers and services that are created and destroyed together."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -16,7 +16,7 @@ _MOST_REFUSALS = 2  # in a row
 
 
 class _Forgiving(Publisher):  # type: ignore[type-arg]
-    """Takes a refused write for a lost message. Fast DDS refuses one now and then, and goes on."""
+    """Treats a failed write as a lost message. Fast DDS sometimes fails one and then recovers."""
 
     refusals = 0
     """Of the writes since the last good one."""
@@ -60,7 +60,7 @@ class Entities:
         depth: int = 1,
         raw: bool = False,
     ) -> Any:
-        """A best-effort subscription, which hears reliable senders too."""
+        """A best-effort subscription, which also matches reliable publishers."""
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         subscription = self._node.create_subscription(
             kind, topic, lambda message: self.guard(callback, message), qos, raw=raw

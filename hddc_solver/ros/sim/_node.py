@@ -26,7 +26,7 @@ from ..runtime._shared import wrong_label
 from ..runtime._spin import run
 
 PARAMETERS = (
-    Parameter("platform", "robile4", "A preset's name or a platform file."),
+    Parameter("platform", "robile4", "A preset's name, a platform file or a URDF."),
     Parameter("mode", "effort", "Commands are N m or rad/s.", choices=("effort", "velocity")),
     Parameter("engine", "mujoco", "The physics engine.", choices=ENGINE_NAMES),
     Parameter("gui", False, "With the engine gazebo, open its window."),

@@ -27,7 +27,7 @@ _TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
 
 
 class Diagnostics:
-    """Speaks in every lifecycle state: with the other outputs while cycles run, else by itself."""
+    """Publishes in every lifecycle state: with the other outputs, or on a timer if idle."""
 
     def __init__(self, node: ManagedNode, entities: Entities) -> None:
         self._node = node

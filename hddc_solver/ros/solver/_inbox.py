@@ -69,14 +69,14 @@ class Inbox:
         self._node.warn(f"rejected {topic}", f"A message on {topic} was dropped: {reason}.")
 
     def wrong_types(self) -> list[str]:
-        """Advice for each sender of the other type, whose messages DDS withholds in silence."""
+        """A warning for each publisher of the wrong type, whose messages DDS silently drops."""
         advice = []
         for topic, stamped in self._stamped.items():
             other = _TYPES[topic][not stamped].__name__
             senders = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(topic))
             if any(each.topic_type == f"geometry_msgs/msg/{other}" for each in senders):
                 advice.append(
-                    f"{topic} is being sent as {other}, which is not heard. "
+                    f"{topic} is being sent as {other}, which is ignored. "
                     f"Set enable_stamped_{topic} to {str(not stamped).lower()}."
                 )
         return advice

@@ -70,7 +70,7 @@ class Joints:
         self.stamp = 0
 
     def take(self, message: bytes) -> bool:
-        """Gather a serialised JointState, and tell whether every joint now has news."""
+        """Gather a serialised JointState, and tell whether every joint has a new value."""
         key, positions, velocities, stamp = self._reader.read(message)
         pivots, wheels = self._layouts.get(key) or self._learn(key)
         if not (pivots or wheels):
@@ -115,7 +115,7 @@ class Joints:
     def describe_wait(self) -> str:
         """Which joints are missing, and which names do arrive."""
         if self._awaited == self._required and self._awaited <= self._seen.keys():
-            return "Every joint has been seen, but none has news."
+            return "Every joint has been seen, but none has a new value."
         missing = [name for name in self._pivot_names + self._wheel_names if name in self._awaited]
         return f"Missing: {_listed(missing)}. Names seen so far: {_listed(list(self._seen))}."
 

@@ -1,4 +1,4 @@
-"""The control cycle, and the watchdog that stands in for it."""
+"""The control cycle, and the watchdog that sends zeros when no cycle runs."""
 
 import math
 import time
@@ -39,7 +39,7 @@ class Loop:
         self.platform, self.controller = platform, controller
         self.open_loop: bool = node.settings["open_loop"]
         self.running = False
-        """False while the wheels get zeros for want of joint states."""
+        """False while the wheels get zeros because joint states are missing."""
         self.cycles = 0
         self.worst_gap = 0.0
         """The longest wait for a cycle, in s, since its reader last cleared it."""
@@ -74,7 +74,7 @@ class Loop:
             self._joints.require_all_but(self._disabled)
 
     def start(self) -> None:
-        """Begin afresh: nothing from before counts."""
+        """Start the loop, and discard all earlier commands and samples."""
         self._forget()
         self.timeline.restart()
         self._fed = time.monotonic()

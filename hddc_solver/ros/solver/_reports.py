@@ -1,4 +1,4 @@
-"""What the node tells of the motion, at ``publish_rate``. Only ``/tf`` goes out unread."""
+"""The outputs at ``publish_rate``. All but ``/tf`` are skipped without a subscriber."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""The way out to the motors."""
+"""The publishers of wheel commands."""
 
 import math
 import time
@@ -50,7 +50,7 @@ class Wheels:
         self._publish([0.0] * len(self._signs))
 
     def send_last_zeros(self) -> None:
-        """Repeat the zeros and see them off: one could be lost, and the process may end next.
+        """Send zeros several times, since one message could be lost and the process may exit.
 
         A write that fails holds back no other. Raises at the end if a topic got no zeros at all.
         """
