@@ -18,7 +18,7 @@ def _timeout(name: str, default: float, meaning: str) -> Parameter:
 
 
 def _limit(name: str, default: float, meaning: str, unit: str) -> Parameter:
-    usual = math.inf if name == "max_pivot_rate" else USUAL_MAXIMUM
+    usual = math.inf if name.endswith(("_rate", "_jerk")) else USUAL_MAXIMUM
     return Parameter(
         name, default, meaning, unit, LEAST_LIMIT if default else 0.0, 1e9, usual_maximum=usual
     )
@@ -47,10 +47,14 @@ PARAMETERS = (
     ),
     _limit("max_linear_velocity", 1.0, "Limit on the length of (vx, vy).", "m/s"),
     _limit("max_angular_velocity", 1.0, "Limit on the yaw rate.", "rad/s"),
+    _limit("max_reverse_velocity", 0.0, "Limit on -vx; 0 adds no limit.", "m/s"),
+    _limit("max_lateral_velocity", 0.0, "Limit on vy, to either side; 0 adds no limit.", "m/s"),
     _limit("max_linear_acceleration", 0.8, "Limit on speeding up and on turning.", "m/s²"),
     _limit("max_angular_acceleration", 1.5, "Limit on speeding up in yaw.", "rad/s²"),
     _limit("max_linear_deceleration", 0.0, "Limit on slowing; 0 is the acceleration.", "m/s²"),
     _limit("max_angular_deceleration", 0.0, "The same in yaw; 0 is the acceleration.", "rad/s²"),
+    _limit("max_linear_jerk", 0.0, "Limit on the change of acceleration; 0 is none.", "m/s³"),
+    _limit("max_angular_jerk", 0.0, "The same in yaw; 0 is none.", "rad/s³"),
     _limit("max_pivot_rate", 35.0, "The twist slows so that no castor turns faster.", "rad/s"),
     _gain("twist_gain", "Feedback on the errors of twist and position."),
     _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
@@ -104,6 +108,7 @@ PARAMETERS = (
     Parameter("priority", AXES[::-1], "Order of the axes for `priority`.", choices=AXES),
 )
 _BY_NAME = {each.name: each for each in PARAMETERS}
+OPTIONAL_LIMITS = [name for name, each in _BY_NAME.items() if "max_" in name and not each.default]
 DEFAULTS = {each.name: each.default for each in PARAMETERS}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ..description import Platform
 from ..errors import InputError, ParameterError
 from ..kinematics._assembly import make_composer, make_distributor, make_svd
-from ._parameters import LEAST_LIMIT, coerced
+from ._parameters import LEAST_LIMIT, OPTIONAL_LIMITS, coerced
 
 
 class Settings:
@@ -18,7 +18,7 @@ class Settings:
         self.effort: bool = values["mode"] == "effort"
         """Whether wheel commands are torques."""
         _check_drives(platform, values["disabled_drives"])
-        for name in ("max_linear_deceleration", "max_angular_deceleration"):
+        for name in OPTIONAL_LIMITS:
             if 0.0 < values[name] < LEAST_LIMIT:
                 raise ParameterError(
                     f"{name} is {values[name]}, but must be 0 or at least {LEAST_LIMIT}"

@@ -117,3 +117,15 @@ def test_a_load_that_the_brakes_can_barely_hold_is_braked_to_rest():
     assert twists[0, 0] > 0.7
     assert abs(twists[-1, 0]) < 0.01
     assert not commands[-1].any()
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_jerk_limit_gives_a_soft_start_and_a_stop_that_does_not_back_up(mode):
+    plant = Plant(ROBILE, mode=mode, pivot_angles=[0.6] * 4)
+    controller = Controller(ROBILE, mode=mode, max_linear_jerk=1.0, max_angular_jerk=3.0)
+    start = run(plant, controller, 2.0, twist=(0.4, 0.3, 0))[0][:, :2] @ (0.8, 0.6)
+    stop = run(plant, controller, 3.0)[0][:, :2] @ (0.8, 0.6)
+    assert start[250] == pytest.approx(0.5**2 / 2, abs=0.01)
+    assert start.max() < 0.505
+    assert stop.min() > -0.003
+    assert controller.status().state == "idle"

@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport hypot
 
 from .._roster cimport Roster
+from ..commands._ramp cimport Ramp
 from ..estimation._readings cimport Readings
 
 cdef double GAIN, RESTLESS, GIVE_UP, BLANKING, MAX_ACCELERATION, UNKNOWN
@@ -9,6 +10,8 @@ cdef double GAIN, RESTLESS, GIVE_UP, BLANKING, MAX_ACCELERATION, UNKNOWN
 
 @cython.final
 cdef class Runaway:
+    cdef Ramp _ramp
+    cdef double _arm
     cdef Readings _readings
     cdef Roster _roster
     cdef double _speed, _slowest, _start, _age, _restless, _coasting

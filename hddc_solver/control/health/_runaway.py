@@ -3,6 +3,7 @@
 import cython
 
 from .._roster import Roster
+from ..commands._ramp import Ramp
 from ..estimation._readings import Readings
 
 if not cython.compiled:
@@ -28,8 +29,9 @@ class Runaway:
         released: that brake has failed too, so the wheels are to get zeros.
     """
 
-    def __init__(self, readings: Readings, roster: Roster) -> None:
-        self._readings, self._roster = readings, roster
+    def __init__(self, readings: Readings, roster: Roster, ramp: Ramp, arm: float) -> None:
+        """``arm``: from the origin to the farthest pivot, in m."""
+        self._readings, self._roster, self._ramp, self._arm = readings, roster, ramp, arm
         self._speed = 0.0
         self.reset()
 
@@ -48,6 +50,7 @@ class Runaway:
         speed, most = self._mean_speed(), MAX_ACCELERATION * dt
         if self._age:
             speed = max(self._speed - most, min(self._speed + most, speed))
+        self._slowest += self._ramp.gaining(self._arm) * dt  # a jerk limit's run-on is no runaway
         if self._age < BLANKING:
             self._slowest = self._start = speed
         self._speed, self._slowest, self._age = speed, min(self._slowest, speed), self._age + dt

@@ -1,0 +1,139 @@
+"""S-curves: a velocity whose acceleration changes no faster than a jerk limit."""
+
+import cython
+
+if not cython.compiled:
+    from math import hypot, sqrt
+
+NO_LIMIT = 1e12  # m/s³ or rad/s³. It reaches any acceleration within a cycle.
+BISECTIONS = 20  # They find a cycle's step to a millionth of its size.
+ROUNDING = 1e-6  # of a cycle's change of acceleration, by which rounding errors may exceed it.
+
+
+class SCurve:
+    """One velocity v in a plane: (vx, vy), or (wz, 0). Units are those of the translation.
+
+    If the acceleration a is wound down at the jerk j, then v comes to the *landing point*
+    s = v + a |a| / 2j. Each cycle moves s straight towards the goal, as far as the limits allow,
+    and v pursues s. Leaving s where it is keeps every limit, so there is always a valid step.
+    Since s never passes the goal, v stays in the convex hull of its start, s and the goal.
+
+    Attributes:
+        x, y: v.
+        faster, slower, jerk: the limits on acceleration, deceleration and jerk.
+    """
+
+    def __init__(self) -> None:
+        self.set_limits(0.0, 0.0, 0.0)
+        self._jerk_in_use, self._dt = self.jerk, 0.0
+        self.restart(0.0, 0.0)
+
+    def set_limits(self, faster: float, slower: float, jerk: float) -> None:
+        """A ``jerk`` of 0 is no limit."""
+        self.faster, self.slower, self.jerk = faster, slower, jerk if jerk else NO_LIMIT
+
+    def restart(self, x: float, y: float) -> None:
+        """Go on from this velocity, with no acceleration."""
+        self.x, self.y, self._landing_x, self._landing_y = x, y, x, y
+        self._ax = self._ay = 0.0
+
+    def resume(self, x: float, y: float) -> None:
+        """Go on from this velocity, towards the same landing point."""
+        self.x, self.y = x, y
+
+    def scale(self, factor: float) -> None:
+        """Shrink v and s. The acceleration goes with the root of their distance."""
+        self.x *= factor
+        self.y *= factor
+        self._landing_x *= factor
+        self._landing_y *= factor
+        self._ax *= sqrt(factor)
+        self._ay *= sqrt(factor)
+
+    def landed(self) -> bool:
+        return self.x == self._landing_x and self.y == self._landing_y
+
+    def gaining(self) -> float:
+        """|a| while the speed rises, and else 0."""
+        return hypot(self._ax, self._ay) if self._ax * self.x + self._ay * self.y > 0.0 else 0.0
+
+    def lead(self, acceleration: float, dt: float) -> float:
+        """How far ahead of v a goal must stay, for this acceleration or the most there is."""
+        acceleration = min(acceleration, max(self.faster, self.slower))
+        if acceleration <= 0.5 * self.jerk * dt:
+            return acceleration * dt
+        start = acceleration + 0.5 * self.jerk * dt
+        return start * start / (2.0 * self.jerk)
+
+    def advance(self, x: float, y: float, pace: float, jerk_pace: float, dt: float) -> None:
+        """Move towards the goal (x, y), with these shares of the acceleration and jerk limits."""
+        self._choose_jerk(x, y, jerk_pace)
+        if not (x or y):
+            self._never_back_up()
+        self._move_landing_point(x, y, pace, dt)
+        gap_x, gap_y = self._landing_x - self.x, self._landing_y - self.y
+        gap = hypot(gap_x, gap_y)
+        left = self._left(gap, dt) / gap if gap else 0.0
+        self._ax, self._ay, self._dt = (1.0 - left) * gap_x / dt, (1.0 - left) * gap_y / dt, dt
+        self.x, self.y = self._landing_x - left * gap_x, self._landing_y - left * gap_y
+
+    def _choose_jerk(self, x: float, y: float, pace: float) -> None:
+        """Less jerk would push s outwards, so the jerk in use falls only once v has landed."""
+        if self.landed():
+            self._jerk_in_use = min(self._jerk_in_use, self.jerk)
+            if not (self._ax or self._ay):
+                self._jerk_in_use = pace * self.jerk
+        passed = (x - self._landing_x) * self._ax + (y - self._landing_y) * self._ay < 0.0
+        self._land_sooner(self._jerk_in_use / (self.jerk if passed else pace * self.jerk))
+
+    def _never_back_up(self) -> None:
+        """A stop that comes late in a reversal finds s behind zero. The jerk limit gives way."""
+        square = self.x * self.x + self.y * self.y
+        behind = -(self._landing_x * self.x + self._landing_y * self.y)
+        if behind > 0.0:
+            self._land_sooner(max(square / (square + behind), self._jerk_in_use / NO_LIMIT))
+
+    def _land_sooner(self, share: float) -> None:
+        """Keep only this share of the way to s, at the same acceleration and so with more jerk."""
+        if share < 1.0:
+            self._landing_x = self.x + share * (self._landing_x - self.x)
+            self._landing_y = self.y + share * (self._landing_y - self.y)
+            self._jerk_in_use /= share
+
+    def _move_landing_point(self, x: float, y: float, pace: float, dt: float) -> None:
+        if self._allows(x, y, pace, dt):
+            self._landing_x, self._landing_y = x, y
+            return
+        way_x, way_y = x - self._landing_x, y - self._landing_y
+        way = hypot(way_x, way_y)
+        reach = 2.0 * pace * max(self.faster, self.slower) * dt  # ds/dt = a + |a| (da/dt) / j
+        share, step = 0.0, reach / way if way > reach else 1.0
+        for _ in range(BISECTIONS):
+            step *= 0.5
+            more = share + step
+            if self._allows(
+                self._landing_x + more * way_x, self._landing_y + more * way_y, pace, dt
+            ):
+                share = more
+        self._landing_x += share * way_x
+        self._landing_y += share * way_y
+
+    def _allows(self, x: float, y: float, pace: float, dt: float) -> bool:
+        """Whether s = (x, y) keeps the limits, in this cycle and on the way there."""
+        gap = hypot(x - self.x, y - self.y)
+        ux, uy = (x - self.x) / gap if gap else 0.0, (y - self.y) / gap if gap else 0.0
+        size, faster = (gap - self._left(gap, dt)) / dt, pace * self.faster
+        change = min(self._jerk_in_use, self.jerk) * 0.5 * (dt + (self._dt if self._dt else dt))
+        if hypot(size * ux - self._ax, size * uy - self._ay) > change * (1.0 + ROUNDING):
+            return False
+        if ux * self.x + uy * self.y >= 0.0:
+            return size <= faster
+        turning = size * abs(ux * self.y - uy * self.x) / hypot(self.x, self.y)
+        rising = max(ux * x + uy * y, 0.0)  # the part of the way that lies past the least speed
+        later = (rising - self._left(rising, dt)) / dt
+        return size <= self.slower and max(turning, later) <= faster
+
+    def _left(self, gap: float, dt: float) -> float:
+        """What is left of |s − v| after a cycle: a = √(2 j gap) falls by j dt."""
+        acceleration = max(sqrt(2.0 * self._jerk_in_use * gap) - self._jerk_in_use * dt, 0.0)
+        return acceleration * acceleration / (2.0 * self._jerk_in_use)
