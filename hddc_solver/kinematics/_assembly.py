@@ -21,14 +21,17 @@ SATURATIONS = ("none", "scale", "direction", "closest", "priority")
 AXES = ("x", "y", "yaw")
 
 
-def make_svd(inverse: str, damping: float, threshold: float, iterations: int) -> Svd:
+def make_svd(
+    inverse: str, damping: float, threshold: float, iterations: int, cutoff: float = 0.0
+) -> Svd:
     _choose("inverse", inverse, INVERSES)
     _within("damping", damping, 1e-9, 1e9)
     _within("damping_threshold", threshold, 1e-9, 1e9)
     _within("iterations", iterations, 1, 1000)
+    _within("cutoff", cutoff, 0.0, 1e9)
     if inverse == "pseudo":
-        return Svd()
-    return Svd(damping, threshold, int(iterations) if inverse == "iterated" else 0)
+        return Svd(cutoff=cutoff)
+    return Svd(damping, threshold, int(iterations) if inverse == "iterated" else 0, cutoff)
 
 
 def make_distributor(

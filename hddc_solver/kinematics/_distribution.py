@@ -61,7 +61,8 @@ class Distributor:
         self.geometry.torques_of(self.forces, self.torques)
         self.geometry.wrench_of(self.forces, self.achieved)
         # What the drives cannot give at any torque is also given up in the order of priority.
-        ranked = self.saturation.ranked and self.svd.rank < 3
+        # Not after a cutoff: that search would bring the dropped direction back.
+        ranked = self.saturation.ranked and self.svd.rank < 3 and not self.svd.truncated
         goal = self.achieved
         if ranked:
             goal = self.wrench

@@ -1,4 +1,4 @@
-"""What the Solver returns. Every array is new, so a result outlives later calls."""
+"""What the Solver returns. Every array is a new copy, which later calls do not change."""
 
 from dataclasses import dataclass
 
@@ -7,20 +7,20 @@ from ._arrays import Array
 
 @dataclass(slots=True, eq=False)
 class Distribution:
-    """A wrench shared out among the drives."""
+    """The forces and torques with which the drives produce a wrench."""
 
     pivot_forces: Array
     """``(n, 2)``, along and across the rolling direction, in N."""
     wheel_torques: Array
     """``(n, 2)``, left and right, positive forward, in N m."""
     wrench: Array
-    """What these forces add up to: (Fx, Fy, Mz) in N and N m, in the base frame."""
+    """The wrench that these forces produce: (Fx, Fy, Mz) in N and N m, in the base frame."""
     saturated: bool
     """Whether a torque limit changed the result."""
     rank: int
-    """How many of the three directions the enabled drives can push in."""
+    """The number of independent directions, 0 to 3, in which the enabled drives can push."""
     smallest_singular_value: float
-    """Of the weighted matrix; it falls to zero at a singularity."""
+    """The smallest singular value of the weighted G; zero at a singularity or after a cutoff."""
 
 
 @dataclass(slots=True, eq=False)
@@ -30,10 +30,13 @@ class Composition:
     twist: Array
     """(vx, vy, wz) in m/s and rad/s, in the base frame."""
     covariance: Array
-    """``(3, 3)``, from the encoder noise or, where it shows more, from the residual."""
+    """``(3, 3)``, of the twist, in products of m/s and rad/s.
+
+    It follows from ``wheel_speed_noise``, or from the residual if that shows more noise.
+    """
     residual: Array
-    """``(n, 2)``, measured minus fitted pivot velocity in m/s; zero for a drive that is off."""
+    """``(n, 2)``, measured minus fitted pivot velocity (along, across) in m/s; 0 if disabled."""
     rank: int
-    """How many of the three directions the enabled drives can sense."""
+    """The number of independent directions, 0 to 3, that the enabled drives can measure."""
     smallest_singular_value: float
-    """Of the weighted matrix; it falls to zero at a singularity."""
+    """The smallest singular value of the weighted G; zero at a singularity or after a cutoff."""

@@ -1,4 +1,4 @@
-"""The public face of the kernel."""
+"""The Solver: force distribution and velocity composition for one base."""
 
 import os
 from collections.abc import Sequence
@@ -27,19 +27,33 @@ class Solver:
 
     Args:
         platform: a Platform, a preset's name or the path of a platform file.
-        wrench_weight: 3×3. Where a wrench cannot be met, raise the axis that matters most.
-        force_weight: ``(n, 2, 2)``. Raise it for a drive, or a direction, that should push less.
-        twist_weight: 3×3. Where the wheels leave the twist open, raise the axis that should
-            stay nearest to the reference.
-        velocity_weight: ``(n, 2, 2)``. Raise it for a measurement that deserves more trust.
-        inverse: ``pseudo``; ``damped``, where λ² = damping² (1 − σ²/damping_threshold²) fades in
-            as the smallest singular value σ falls below the threshold; or ``iterated``, which is
-            ``iterations`` steps of Tikhonov's iteration with λ = damping.
-        saturation: beyond the torque limits, ``none`` ignores them; ``scale`` shrinks all torques
-            by one factor; ``direction`` finds the largest wrench along the one asked for;
-            ``closest`` the least weighted error; ``priority`` serves the axes in that order.
-        priority: ``x``, ``y`` and ``yaw``, most important first.
-        wheel_speed_noise: the least standard deviation of a wheel speed, in rad/s.
+        wrench_weight: 3×3, on (Fx, Fy, Mz). If a wrench cannot be produced exactly, an axis with
+            a larger weight gets a smaller error.
+        force_weight: ``(n, 2, 2)``, on the pivot forces. A drive or direction with a larger
+            weight pushes less.
+        twist_weight: 3×3, on (vx, vy, wz). If the wheels do not determine the twist, an axis with
+            a larger weight stays nearer to the reference.
+        velocity_weight: ``(n, 2, 2)``, on the pivot velocities. A measurement with a larger
+            weight is trusted more.
+        inverse: how the weighted matrix G is inverted. ``pseudo`` is the pseudoinverse.
+            ``damped`` adds damping near a singularity. ``iterated`` is iterated Tikhonov
+            regularisation.
+        damping: λ, in the units of the singular values of the weighted G. ``iterated`` uses it
+            in full, ``damped`` uses at most this value, and ``pseudo`` ignores it.
+        damping_threshold: ``damped`` acts once the smallest singular value σ is below this value,
+            with λ² = damping² (1 − σ²/damping_threshold²).
+        iterations: the number of steps of ``iterated``.
+        cutoff: singular values of the weighted G below it count as zero, with every ``inverse``.
+            The result keeps its reference in those directions, and its ``rank`` is lower.
+        saturation: what to do if a torque would exceed its limit. ``none`` ignores the limits.
+            ``scale`` shrinks all torques by one factor. ``direction`` finds the largest wrench
+            in the requested direction. ``closest`` finds the smallest weighted wrench error.
+            ``priority`` satisfies the axes one by one, in the order of ``priority``.
+        priority: a list of all three of ``x``, ``y`` and ``yaw``, the most important first.
+        wheel_speed_noise: the smallest standard deviation assumed for a wheel speed, in rad/s.
+
+    Raises:
+        ParameterError: if a setting is out of range, or a weight is not positive definite.
     """
 
     def __init__(
@@ -54,13 +68,14 @@ class Solver:
         damping: float = 0.05,
         damping_threshold: float = 0.1,
         iterations: int = 10,
+        cutoff: float = 0.0,
         saturation: str = "direction",
         priority: Sequence[str] = AXES[::-1],
         wheel_speed_noise: float = 0.01,
     ) -> None:
         self._keywords = {k: v for k, v in locals().items() if k not in ("self", "platform")}
         self.platform = load_platform(platform)
-        inversion = (inverse, damping, damping_threshold, iterations)
+        inversion = (inverse, damping, damping_threshold, iterations, cutoff)
         self._geometry = Geometry(self.platform)
         self._distributor = make_distributor(
             self.platform, make_svd(*inversion), wrench_weight, force_weight, saturation, priority
@@ -80,10 +95,16 @@ class Solver:
         reference: ArrayLike | None = None,
         enabled: ArrayLike | None = None,
     ) -> Distribution:
-        """The forces with the least wrench error, and among those the nearest to ``reference``.
+        """Find the forces with the smallest wrench error, and of those the nearest to a reference.
 
-        ``wrench`` is (Fx, Fy, Mz) in the base frame, and ``reference`` holds pivot forces.
-        A drive whose entry in ``enabled`` is false gets no force.
+        Args:
+            wrench: (Fx, Fy, Mz) in the base frame, in N and N m.
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
+            reference: preferred pivot forces, ``(n, 2)`` in N, along then across; zero by default.
+            enabled: ``(n,)`` booleans, all true by default. A disabled drive gets no force.
+
+        Returns:
+            The pivot forces, the wheel torques and the wrench that they produce.
         """
         return self._distributor.distribute(wrench, pivot_angles, reference, enabled)
 
@@ -94,22 +115,29 @@ class Solver:
         reference: ArrayLike | None = None,
         enabled: ArrayLike | None = None,
     ) -> Composition:
-        """The twist with the least residual, and among those the nearest to ``reference``.
+        """Find the twist that fits the wheels best, and of those the nearest to a reference.
 
-        ``wheel_speeds`` are in rad/s, and ``reference`` is a twist (vx, vy, wz).
-        A drive whose entry in ``enabled`` is false is not listened to.
+        Args:
+            wheel_speeds: ``(n, 2)`` in rad/s, left then right, positive forward.
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
+            reference: a twist (vx, vy, wz) in the base frame, in m/s and rad/s; zero by default.
+            enabled: ``(n,)`` booleans, all true by default. A disabled drive is ignored.
+
+        Returns:
+            The twist in the base frame, with its covariance and each drive's residual.
         """
         return self._composer.compose(wheel_speeds, pivot_angles, reference, enabled)
 
     def alignment(self, wrench: ArrayLike, pivot_angles: ArrayLike) -> Array:
         """Pivot forces that turn each castor towards the wrench, to pass as ``reference``.
 
-        The wrench would give a rigid base's pivot i the acceleration aᵢ. That drive gets
-        (mass / n) |aᵢ| across for each radian from its heading to aᵢ, and nothing along.
+        Let aᵢ be the acceleration that the wrench would give to pivot i of a rigid base. That
+        drive gets no force along its rolling direction. Across it, the force is (mass / n) |aᵢ|
+        times the angle from the rolling direction to aᵢ.
 
         Args:
             wrench: (Fx, Fy, Mz) in the base frame, in N and N m.
-            pivot_angles: ``(n,)`` in rad.
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
 
         Returns:
             ``(n, 2)`` in N, along then across. Scale them to turn the castors harder.
@@ -126,29 +154,85 @@ class Solver:
         return np.asarray(np.linalg.inv(masses) * masses[0, 0] / len(self.platform.drives))
 
     def matrix(self, pivot_angles: ArrayLike) -> Array:
-        """G, ``(3, 2n)``: wrench = G · pivot forces, and pivot velocities = Gᵀ · twist."""
+        """The matrix G, with wrench = G · pivot forces and pivot velocities = Gᵀ · twist.
+
+        Args:
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
+
+        Returns:
+            ``(3, 2n)``. The rows are x, y and yaw in the base frame; the last is in m. Each drive
+            has two columns, along then across.
+        """
         return np.array(self._geometry.matrix_at(pivot_angles))
 
     def forces_to_wrench(self, pivot_forces: ArrayLike, pivot_angles: ArrayLike) -> Array:
-        """The wrench that pivot forces add up to."""
+        """The wrench that pivot forces produce together.
+
+        Args:
+            pivot_forces: ``(n, 2)`` in N, along then across.
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
+
+        Returns:
+            (Fx, Fy, Mz) in the base frame, in N and N m.
+        """
         return self._geometry.total_wrench(pivot_forces, pivot_angles)
 
     def twist_to_velocities(self, twist: ArrayLike, pivot_angles: ArrayLike) -> Array:
-        """The pivot velocities of a twist, in m/s."""
+        """The velocity of each pivot when the base moves with a twist.
+
+        Args:
+            twist: (vx, vy, wz) in the base frame, in m/s and rad/s.
+            pivot_angles: ``(n,)`` in rad, counter-clockwise from the base's +x.
+
+        Returns:
+            ``(n, 2)`` in m/s, along then across.
+        """
         return self._geometry.pivot_velocities(twist, pivot_angles)
 
     def torques_to_forces(self, wheel_torques: ArrayLike) -> Array:
-        """Pivot forces in N: ((τL + τR)/r, (τR − τL) d/(2 c r))."""
+        """The pivot forces of wheel torques: ((τL + τR)/r, (τR − τL) d/(2 c r)).
+
+        r is the wheel radius, d the track width and c the castor offset.
+
+        Args:
+            wheel_torques: ``(n, 2)`` in N m, left then right, positive forward.
+
+        Returns:
+            ``(n, 2)`` in N, along then across.
+        """
         return self._geometry.convert("wheel_torques", wheel_torques)
 
     def forces_to_torques(self, pivot_forces: ArrayLike) -> Array:
-        """Wheel torques in N m: the inverse of :meth:`torques_to_forces`."""
+        """The wheel torques of pivot forces: the inverse of :meth:`torques_to_forces`.
+
+        Args:
+            pivot_forces: ``(n, 2)`` in N, along then across.
+
+        Returns:
+            ``(n, 2)`` in N m, left then right, positive forward.
+        """
         return self._geometry.convert("pivot_forces", pivot_forces)
 
     def speeds_to_velocities(self, wheel_speeds: ArrayLike) -> Array:
-        """Pivot velocities in m/s: (r (ωL + ωR)/2, r c (ωR − ωL)/d)."""
+        """The pivot velocities of wheel speeds: (r (ωL + ωR)/2, r c (ωR − ωL)/d).
+
+        r is the wheel radius, d the track width and c the castor offset.
+
+        Args:
+            wheel_speeds: ``(n, 2)`` in rad/s, left then right, positive forward.
+
+        Returns:
+            ``(n, 2)`` in m/s, along then across.
+        """
         return self._geometry.convert("wheel_speeds", wheel_speeds)
 
     def velocities_to_speeds(self, pivot_velocities: ArrayLike) -> Array:
-        """Wheel speeds in rad/s: the inverse of :meth:`speeds_to_velocities`."""
+        """The wheel speeds of pivot velocities: the inverse of :meth:`speeds_to_velocities`.
+
+        Args:
+            pivot_velocities: ``(n, 2)`` in m/s, along then across.
+
+        Returns:
+            ``(n, 2)`` in rad/s, left then right, positive forward.
+        """
         return self._geometry.convert("pivot_velocities", pivot_velocities)

@@ -7,8 +7,8 @@ cdef void rotate(double* a, double* b, int length, double cosine, double sine) n
 
 @cython.final
 cdef class Svd:
-    cdef double damping, threshold, smallest
-    cdef int iterations, height, width, rank
+    cdef double damping, threshold, cutoff, smallest
+    cdef int iterations, height, width, rank, truncated
     cdef double[3][128] rows, basis  # one shape: Cython mixes up two in one function
     cdef double[3] power, gain
 

@@ -26,10 +26,14 @@ class Svd:
     The caller fills ``rows`` with A. Afterwards they hold wₖ = σₖ vₖ, ``basis`` holds uₖ and
     ``power`` holds σₖ². The inverse is Σ gainₖ wₖ uₖᵀ, with gain 1/σ² for the pseudoinverse.
     Near a singularity, ``damping`` fades in below ``threshold``; with ``iterations`` above 0
-    it acts in full, through that many steps of Tikhonov's iteration.
+    it acts in full, through that many steps of Tikhonov's iteration. A σ below ``cutoff`` counts
+    as zero, and ``truncated`` is the number of values that were dropped for that reason only.
     """
 
-    def __init__(self, damping: float = 0.0, threshold: float = 0.0, iterations: int = 0) -> None:
+    def __init__(
+        self, damping: float = 0.0, threshold: float = 0.0, iterations: int = 0, cutoff: float = 0.0
+    ) -> None:
+        self.cutoff, self.truncated = cutoff, 0
         self.damping, self.threshold, self.iterations = damping, threshold, iterations
         self.rows = [[0.0] * WIDTH for _ in range(3)]
         self.basis = [[0.0] * WIDTH for _ in range(3)]
@@ -55,10 +59,12 @@ class Svd:
             if not turned:
                 break
         floor = max(floor, 1e-26 * total)
-        self.rank, self.smallest = 0, total
+        self.rank, self.truncated, self.smallest = 0, 0, total
         for k in range(height):
             self.gain[k] = 0.0
-            if self.power[k] > floor:
+            if floor < self.power[k] < self.cutoff * self.cutoff:
+                self.truncated += 1
+            elif self.power[k] > floor:
                 self.gain[k] = 1.0 / self.power[k]
                 self.rank += 1
                 self.smallest = min(self.smallest, self.power[k])

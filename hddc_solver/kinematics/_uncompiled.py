@@ -9,7 +9,7 @@ _FAILURE_RECORD = _FOLDER / f"_build_failure.{sys.implementation.cache_tag}.txt"
 
 
 def explanation() -> str:
-    """The cause and the way out, for the warning at import."""
+    """The cause and the remedy, for the warning at import."""
     try:
         cause = _FAILURE_RECORD.read_text("utf-8", "replace").strip()
     except OSError:
