@@ -48,6 +48,13 @@ class Gram:
         x[self._kept] = substitute(self._triangle, self.coordinates(columns)) / self._size
         return x
 
+    def basic_inverse(self) -> Array:
+        """The {1,2,3}-inverse U Uᵀ Aᵀ, where U inverts the triangle of the independent columns."""
+        inverse = np.zeros(self._a.T.shape)
+        q_transposed = substitute(self._triangle, self._a.T[self._kept], adjoint=True)
+        inverse[self._kept] = substitute(self._triangle, q_transposed) / self._size
+        return inverse
+
     def shortest(self, columns: Array, damping: float = 0.0) -> Array:
         """For each column b, the shortest x with the least ‖Ax − b‖² + λ²‖x‖²."""
         return Trapezoid(self.upper, self.order, damping).solve(self.coordinates(columns))

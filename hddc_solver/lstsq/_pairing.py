@@ -1,6 +1,7 @@
 """Weighted pairing least squares (Courrieu, 2009), for rows that do not match one to one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,13 +28,13 @@ class PairingSolution:
 
     Attributes:
         x: V, (n₁, n₂); (n₁,) if y is a vector.
-        rank: that of H^½ X.
-        residual: the root of Σ wᵢⱼ ‖xᵢ V − yⱼ‖².
+        rank: the rank of H^½ X, where H is the diagonal matrix of `weights`.
+        residual: the square root of Σ wᵢⱼ ‖xᵢ V − yⱼ‖².
         weights: h, (m₁,): the sum of each row of W.
         targets: z, (m₁, n₂): the weighted mean of each row's partners; zero if it has none.
         factor: the generalized Cholesky factor R of Xᵀ H X = RᵀR, with X's columns taken in
             `order`. It is upper triangular, and (rank, n₁): its rows of zeros are left out.
-        order: the columns of X, the independent ones first.
+        order: the indices of the columns of X, the independent ones first.
     """
 
     x: Array
@@ -43,17 +44,31 @@ class PairingSolution:
     targets: Array
     factor: Array
     order: NDArray[np.intp]
+    _gram: Gram = field(repr=False)
+
+    @cached_property
+    def inverse(self) -> Array:
+        """The {1,2,3}-inverse B of A = H^½ X, (n₁, m₁). It is computed when first read.
+
+        It meets the first three Penrose conditions: ABA = A, BAB = B, and AB is symmetric. Its
+        rows for the dependent columns of X are zero. It is the same for both methods, and
+        B H^½ Z is the V of method "123". Use it to fit new targets without a new factorisation.
+        """
+        return self._gram.basic_inverse()
 
 
 def solve_pairing(x: ArrayLike, y: ArrayLike, w: Matrix, *, method: str = "123") -> PairingSolution:
     """Find a V with the least Σ wᵢⱼ ‖xᵢ V − yⱼ‖², over all rows xᵢ of X and yⱼ of Y.
 
     Args:
-        x: (m₁, n₁), of any rank.
-        y: (m₂, n₂) or (m₂,).
+        x: the inputs X, one per row, (m₁, n₁), of any rank.
+        y: the outputs Y, one per row, (m₂, n₂) or (m₂,).
         w: (m₁, m₂), dense or sparse, zero or more: how well row i of x goes with row j of y.
         method: "123" uses a {1,2,3}-inverse, which leaves the rows of V for dependent columns
             zero. "moore-penrose" finds the shortest V. They differ only below full rank.
+
+    Returns:
+        V, with the reduced problem, its Cholesky factor and its {1,2,3}-inverse.
     """
     choice("method", method, ("123", "moore-penrose"))
     x = matrix("x", x)
@@ -77,8 +92,9 @@ def solve_pairing(x: ArrayLike, y: ArrayLike, w: Matrix, *, method: str = "123")
         i, j = w.nonzero()
         squares = sum((fitted[i, k] - partners[j, k]) ** 2 for k in range(partners.shape[1]))
         square = np.sum(w[i, j] * squares) if len(i) else 0.0
+    residual, targets = float(square**0.5), like(y, targets)
     return PairingSolution(
-        like(y, v), gram.rank, float(square**0.5), weights, like(y, targets), gram.upper, gram.order
+        like(y, v), gram.rank, residual, weights, targets, gram.upper, gram.order, gram
     )
 
 

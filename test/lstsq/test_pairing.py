@@ -65,3 +65,20 @@ def test_an_exact_fit_has_no_residual_however_large_the_values():
 def test_bad_input_is_refused_by_name(change, message):
     with pytest.raises(InputError, match=message):
         lstsq.solve_pairing(**{"x": [[1], [2]], "y": [1, 2], "w": np.eye(2), **change})
+
+
+@pytest.mark.parametrize("scale", [1.0, 1e-120])
+@pytest.mark.parametrize(("rows", "rank"), [(9, 5), (9, 3), (4, 3), (6, 0)])
+def test_the_offered_inverse_meets_the_first_three_penrose_conditions(rows, rank, scale):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(rows, rank)) @ rng.normal(size=(rank, 5)), rng.normal(size=(7, 2))
+    w = rng.random((rows, 7))
+    w[0] = 0
+    result = lstsq.solve_pairing(scale * x, y, w)
+    roots = np.sqrt(w.sum(axis=1))[:, None]
+    a, inverse = roots * x, scale * result.inverse
+    assert_allclose(a @ inverse @ a, a, atol=1e-10)
+    assert_allclose(inverse @ a @ inverse, inverse, atol=1e-10)
+    assert_allclose(a @ inverse, (a @ inverse).T, atol=1e-10)
+    assert_allclose(inverse @ (roots * result.targets), scale * result.x, atol=1e-10)
+    assert np.count_nonzero(inverse.any(axis=1)) == rank
