@@ -213,6 +213,7 @@ setup(
         "sim": ["mujoco>=3.2", "matplotlib>=3.6"],
         "kelo": ["pysoem>=1.1.13"],
         "calibrate": ["rosbags>=0.10"],
+        "dask": ["dask[array]>=2024.1"],
         "test": ["pytest"],
     },
     entry_points={

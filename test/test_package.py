@@ -30,7 +30,7 @@ LAYERS = [
     "ros",
     "cli",
 ]
-EXTRAS = {"gz", "matplotlib", "mujoco", "pysoem", "rosbags"}
+EXTRAS = {"dask", "gz", "matplotlib", "mujoco", "pysoem", "rosbags"}
 ROSDEP_KEYS = {
     "cython": "cython3",
     "numpy": "python3-numpy",
@@ -99,6 +99,8 @@ def test_only_the_runtime_touches_private_parts_of_rclpy():
 
 def test_lstsq_needs_only_numpy_and_scipy():
     assert third_party(PACKAGE / "lstsq") <= {"numpy", "scipy"}
+    solves = "lstsq.solve([[1]], [1]); lstsq.solve_constrained([[1]], [1], [[1]], [1])"
+    assert "dask" not in loaded_by(f"from hddc_solver import lstsq; {solves}")
 
 
 def test_the_manifest_names_every_required_import():

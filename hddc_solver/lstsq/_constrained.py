@@ -19,10 +19,12 @@ from ._arrays import (
     like,
     matrix,
     nonzero,
+    numbers,
     vectors,
 )
 from ._augmented import Augmented, column_lengths
 from ._qr import Qr, rounding, substitute
+from ._tall import is_dask, reduced
 from ._weights import Weight, root_of, unweighted
 
 
@@ -32,11 +34,12 @@ class ConstrainedSolution:
 
     Attributes:
         x: shape (n,), or (n, k) for k right-hand sides, in the common type of the arguments.
-        rank: that of A stacked on B; None for a sparse problem. Below n, x is one of many.
+        rank: the rank of A stacked on B; None for a sparse problem. If it is below n, the
+            solution is not unique.
         residual: ‖Ax − c‖ in the weight's norm; shape (k,) for k right-hand sides.
-        violation: ‖Bx − d‖, likewise.
+        violation: ‖Bx − d‖, in the same shape as the residual.
         iterations: GMRES steps over all right-hand sides; 0 for a dense problem.
-        converged: whether they reached the precision of x's type.
+        converged: whether GMRES reached the precision of x's type; true for a dense problem.
     """
 
     x: Field
@@ -52,19 +55,28 @@ def solve_constrained(
 ) -> ConstrainedSolution:
     """Find the least ‖Ax − c‖_weight with Bx = d.
 
-    Constraints may repeat each other. If x is still open, a dense problem gets the shortest
-    solution, and a sparse one any.
+    Constraints may repeat each other. If the solution is not unique, a dense problem gets the
+    shortest one, and a sparse problem gets any one.
 
     Args:
-        a: (m, n). If it or b is sparse, the problem is solved as a sparse one.
-        c: (m,), or (m, k) for k right-hand sides.
-        b: (p, n).
-        d: (p,), or one per right-hand side (p, k).
-        weight: real, as for `solve`.
+        a: the matrix A, (m, n). If a or b is sparse, a sparse method is used. A tall Dask array
+            is reduced block by block, and is never loaded as a whole.
+        c: one right-hand side (m,), or several (m, k). If a is a Dask array, c may be one too.
+        b: the matrix B of the constraints, (p, n). It must fit in memory.
+        d: their right-hand side, (p,), or one column per column of c, (p, k).
+        weight: the real weight of the equations, as for `solve`. A diagonal if a is a Dask array.
+
+    Returns:
+        The solution, with its residual and the violation of the constraints.
 
     Raises:
-        InputError: also if the constraints contradict each other.
+        InputError: for invalid input, or if the constraints contradict each other.
     """
+    tall_rows = 0
+    if is_dask(a):
+        given_type = _common_type(a, c if is_dask(c) else numbers("c", c, real=False))
+        (a, c, tall_rows), weight = reduced(a, c, weight, b_name="c", real=False), None
+        a, c = a.astype(given_type), c.astype(given_type)
     a, b = matrix("a", a, real=False, sparse=True), matrix("b", b, real=False, sparse=True)
     if a.shape[1] != b.shape[1]:
         raise InputError(f"b must have a's {a.shape[1]} columns, but has shape {b.shape}")
@@ -83,7 +95,7 @@ def solve_constrained(
     else:
         rows = nonzero(lengths(b.T.astype(kind)))
         given = a, targets, b / rows[:, None], d / rows[:, None]
-        x, rank = _dense(*(array.astype(kind) for array in given))
+        x, rank = _dense(max(tall_rows, *a.shape), *(array.astype(kind) for array in given))
         iterations, converged = 0, True
     x = x.astype(kind)
     misses = b @ x - d
@@ -100,10 +112,11 @@ def _common_type(*arrays: Matrix) -> "np.dtype[Any]":
     return np.dtype(complex if kind.kind == "c" else float)
 
 
-def _dense(a: Field, c: Field, b: Field, d: Field) -> tuple[Field, int]:
+def _dense(extent: int, a: Field, c: Field, b: Field, d: Field) -> tuple[Field, int]:
     """The generalized RQ factorisation B = T Q, A = Z R Q, with pivoting in both for the rank.
 
     In y = Q x, the triangle T fixes some of the unknowns and the triangle R fits the others.
+    ``extent`` is the longer side of A before any reduction; rounding errors grow with it.
     """
     q, t, order = scipy.linalg.qr(b.conj().T, pivoting=True, check_finite=False)
     pivots = np.abs(t.diagonal())
@@ -113,7 +126,7 @@ def _dense(a: Field, c: Field, b: Field, d: Field) -> tuple[Field, int]:
         return x, rank
     blur = 1 / float(pivots[rank - 1]) if rank else 1.0  # of B's null space, in roundings
     blur = min(blur, float(np.finfo(a.dtype).eps) ** -0.25)
-    rest = Qr(a @ q[:, rank:], 0.0, floor=2 * blur * rounding(a) / max(a.shape) ** 0.5)
+    rest = Qr(a @ q[:, rank:], 0.0, floor=2 * blur * rounding(a) * extent**0.5 / max(a.shape))
     return x + q[:, rank:] @ rest.solve(c - a @ x), rank + rest.rank
 
 
@@ -125,5 +138,5 @@ def _refuse_contradiction(misses: Field, rows: Array, x: Field, d: Field) -> Non
         row, column = np.unravel_index(excess.argmax(), excess.shape)
         raise InputError(
             f"the constraints Bx = d are inconsistent: row {row} is missed by "
-            f"{abs(misses[row, column]):.3g}. Drop a row, or rank them with solve_hierarchy"
+            f"{abs(misses[row, column]):.3g}. Remove a row, or set priorities with solve_hierarchy"
         )

@@ -6,12 +6,13 @@ from ._arrays import EPS, Array
 
 
 class Svd:
-    """A = U Σ Vᵀ, without the singular values that rounding cannot tell from zero."""
+    """A = U Σ Vᵀ, without the singular values that are below ``cutoff`` or lost in rounding."""
 
-    def __init__(self, a: Array, damping: float) -> None:
+    def __init__(self, a: Array, damping: float, cutoff: float = 0.0) -> None:
         u, sigma, vt = np.linalg.svd(a, full_matrices=False)
         self.singular_values: Array = sigma
-        self.rank = int(np.count_nonzero(sigma > max(a.shape) * EPS * sigma[0]))
+        kept = (sigma > max(a.shape) * EPS * sigma[0]) & (sigma >= cutoff)
+        self.rank = int(np.count_nonzero(kept))
         self.range: Array = u[:, : self.rank]
         self.row_space: Array = vt[: self.rank].T
         length = np.hypot(sigma[: self.rank], damping)
