@@ -4,6 +4,7 @@ from ._bounded import BoundedSolution, solve_bounded
 from ._constrained import ConstrainedSolution, solve_constrained
 from ._estimate import Estimate, estimate
 from ._hierarchy import HierarchySolution, solve_hierarchy
+from ._inequality import InequalitySolution, solve_inequality
 from ._iterated import IteratedSolution, solve_iterated
 from ._linear import Solution, nullspace_projector, pinv, solve
 from ._nonlinear import NonlinearSolution, solve_nonlinear
@@ -15,6 +16,7 @@ __all__ = [
     "ConstrainedSolution",
     "Estimate",
     "HierarchySolution",
+    "InequalitySolution",
     "IteratedSolution",
     "NonlinearSolution",
     "PairingSolution",
@@ -27,6 +29,7 @@ __all__ = [
     "solve_bounded",
     "solve_constrained",
     "solve_hierarchy",
+    "solve_inequality",
     "solve_iterated",
     "solve_nonlinear",
     "solve_pairing",
