@@ -4,6 +4,7 @@ strict: true
 use_directory_urls: false  # so that the pages also open from the disk
 exclude_docs: _mkdocs/
 hooks: [docs/_mkdocs/hooks.py]
+extra_css: [css/site.css]
 
 theme:
   name: material
@@ -40,7 +41,9 @@ plugins:
             members_order: source
             merge_init_into_class: true
             separate_signature: true
+            show_attribute_values: false
             show_if_no_docstring: true
+            show_labels: false
             show_root_toc_entry: false
             show_signature_annotations: true
             show_source: false

@@ -51,7 +51,8 @@ def test_the_motors_multiply_the_force_on_a_handle():
 def test_a_ros_client_drives_the_node_by_its_odometry():
     pytest.importorskip("rclpy", reason="drive_over_ros.py needs rclpy")
     arguments = ["--ros-args", "-p", "platform:=robile4", "-p", "open_loop:=true"]
-    with subprocess.Popen([Path(sys.executable).with_name("hddc_node"), *arguments]) as node:
+    main = "from hddc_solver.ros.solver._node import main; main()"
+    with subprocess.Popen([sys.executable, "-c", main, *arguments]) as node:
         try:
             printed = run("drive_over_ros.py")
         finally:

@@ -4,6 +4,7 @@ The README becomes the front page. Each file outside docs/ that a page links to 
 own. A line ``<!-- include PATH -->``, which GitHub hides, is replaced by that file.
 """
 
+import logging
 import os
 import re
 from pathlib import Path
@@ -18,6 +19,14 @@ INCLUDE = re.compile(r"^<!-- include (\S+) -->$", re.M)
 LANGUAGES = {".py": "python", ".yaml": "yaml", ".yml": "yaml", ".rviz": "yaml", ".xml": "xml"}
 
 sources = {}  # the file behind each page, by the page's path in the site
+
+
+def on_startup(**_):
+    """Let arguments share an entry in a docstring, as in ``a, b: ...``, without a warning."""
+    shared = re.compile(r"Parameter '\w+(, \w+)+' does not appear")
+    logging.getLogger("mkdocs.plugins.griffe").addFilter(
+        lambda record: not shared.search(record.getMessage())
+    )
 
 
 def site_path(path):

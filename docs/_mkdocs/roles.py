@@ -1,4 +1,4 @@
-"""A Griffe extension that turns the reST roles of the docstrings into links."""
+"""A Griffe extension that turns reST roles into links, and leaves out empty entries."""
 
 import re
 
@@ -12,6 +12,14 @@ class Roles(griffe.Extension):
         if obj.docstring:
             text = ROLE.sub(lambda match: link(obj, *match.groups()), obj.docstring.value)
             obj.docstring.value = re.sub(r"::$", ":", text, flags=re.M)
+
+    def on_class(self, *, cls, **_):
+        is_dataclass = any("dataclass" in each.callable_path for each in cls.decorators)
+        for member in cls.members.values():
+            # The signature of a dataclass already lists its fields.
+            is_field = is_dataclass and "instance-attribute" in member.labels
+            if member.is_special or (is_field and not member.docstring):
+                member.public = False
 
 
 def link(scope, short, name):
