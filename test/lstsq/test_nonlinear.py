@@ -98,6 +98,33 @@ def test_it_follows_a_curved_valley(method, jacobian, start):
     assert_allclose(result.x, 1)
 
 
+@pytest.mark.parametrize(
+    ("model", "x", "truth", "start", "most_steps"),
+    [
+        # The models and certified values of NIST's Bennett5 and MGH10, with exact data.
+        (
+            lambda b, x: b[0] * (b[1] + x) ** (-1 / b[2]),
+            np.linspace(7.4, 12.3, 154),
+            [-2523.5, 46.737, 0.93218],
+            [-2000, 50, 0.8],
+            100,
+        ),
+        (
+            lambda b, x: b[0] * exp(b[1] / (x + b[2])),
+            np.arange(50, 130, 5),
+            [0.0056096, 6181.3, 345.22],
+            [0.02, 4000, 250],
+            40,
+        ),
+    ],
+)
+def test_it_does_not_crawl_along_a_long_curved_valley(model, x, truth, start, most_steps):
+    y = model(truth, x)
+    result = lstsq.solve_nonlinear(lambda b: model(b, x) - y, start, max_iterations=most_steps)
+    assert result.converged
+    assert_allclose(result.x, truth, rtol=1e-6)
+
+
 def test_a_weighted_fit_agrees_with_scipy(method):
     rng = np.random.default_rng(0)
     t, root = np.linspace(0, 4, 30), np.eye(30) + 0.1 * rng.normal(size=(30, 30))
