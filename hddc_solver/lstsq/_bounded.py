@@ -16,11 +16,11 @@ class BoundedSolution:
     """A least-squares solution within limits.
 
     Attributes:
-        x: shape (n,), or (n, k) for k right-hand sides. It never leaves the box.
+        x: shape (n,), or (n, k) for k right-hand sides. It is always within the limits.
         residual: ‖Ax − b‖ in the weight's norm; shape (k,) for k right-hand sides.
-        active: like x; −1 at a lower limit, 1 at an upper one, 0 between them.
+        active: the shape of x; −1 at a lower limit, 1 at an upper one, 0 between them.
         iterations: changes of the active set, over all right-hand sides.
-        converged: whether the gradient vanishes, but for where a limit holds it back.
+        converged: whether x is optimal: the gradient is zero for each unknown not at a limit.
     """
 
     x: Array
@@ -43,9 +43,21 @@ def solve_bounded(
 ) -> BoundedSolution:
     """Find the least ‖Ax − b‖²_weight + λ²‖x − reference‖²_metric with lower ≤ x ≤ upper.
 
-    Each limit is one number or (n,). It may be infinite, and equal limits fix an unknown. The other
-    arguments are those of `solve`, but the metric and the reference act only through the damping λ:
-    without it, a matrix of deficient rank gets any one of its best solutions.
+    The metric and the reference act only through the damping λ. Without damping, a rank-deficient
+    problem gets any one of its best solutions.
+
+    Args:
+        a: the matrix, (m, n), of any rank.
+        b: one right-hand side (m,), or several (m, k).
+        lower: the lower limits of x, one number or (n,). They may be −inf.
+        upper: the upper limits, likewise. They may be inf. Equal limits fix an unknown.
+        weight: the weight of the equations, (m, m) or (m,), as for `solve`.
+        metric: the weight of the unknowns, (n, n) or (n,), as for `solve`.
+        reference: the preferred x, (n,) or (n, k); zero by default.
+        damping: λ, zero or more.
+
+    Returns:
+        The solution, and which limits it touches.
     """
     a = matrix("a", a)
     b = vectors("b", b, len(a))

@@ -20,8 +20,8 @@ class Estimate:
     Attributes:
         x: shape (n,), or (n, k) for k sets of measurements.
         covariance: (P⁻¹ + Hᵀ R⁻¹ H)⁻¹, (n, n), with H the Jacobian at x.
-        residual: the root of the cost, with the prior's part; shape (k,) for k sets. With a prior
-            and the right covariances, its square is about the number of measurements.
+        residual: the square root of the cost, including the prior's term; (k,) for k sets. With a
+            prior and correct covariances, its square is about the number of measurements.
         iterations: the number of steps; 1 for a linear model.
         converged: whether the cost is stationary at x.
     """
@@ -49,12 +49,17 @@ def estimate(
         model: the matrix H, (m, n), or a function h of x, which is linearised again at each step.
         y: the measurements, (m,). A matrix also takes several sets, (m, k).
         noise_covariance: R, as a matrix, its diagonal or a `Root`; the identity by default.
-        prior: (n,). A function starts from it, and needs it; for a matrix it is zero by default.
-        prior_covariance: P, likewise. Without it the prior has no weight.
-        jacobian, max_iterations: as for `solve_nonlinear`, if the model is a function.
+        prior: the expected x before the measurements, (n,). If the model is a function, it is
+            required and is the starting point. For a matrix it is zero by default.
+        prior_covariance: P, in the same forms as R. Without it the prior has no weight.
+        jacobian: maps x to the (m, n) derivative of h. The default is central differences.
+        max_iterations: the largest number of steps, if the model is a function.
+
+    Returns:
+        The most probable x, and its covariance.
 
     Raises:
-        InputError: also if there is no prior covariance and the measurements leave x open.
+        InputError: for invalid input, or if the measurements and the prior do not determine x.
     """
     if callable(model):
         if prior is None:

@@ -18,7 +18,7 @@ class HierarchySolution:
 
     Attributes:
         x: shape (n,), or (n, k) for k right-hand sides.
-        ranks: how many directions of x each level decided. The metric decided the rest.
+        ranks: how many directions of x each level determined. The reference sets the others.
         residuals: each level's ‖Ax − b‖ in its weight's norm; (levels,) or (levels, k).
     """
 
@@ -30,12 +30,18 @@ class HierarchySolution:
 def solve_hierarchy(
     levels: Iterable[Sequence[Any]], *, metric: Weight = None, reference: ArrayLike | None = None
 ) -> HierarchySolution:
-    """Minimise each level's ‖Ax − b‖ without loss to those before it, then ‖x − reference‖_metric.
+    """Minimise each level's ‖Ax − b‖ in turn, without making an earlier level worse.
+
+    If several x remain after the last level, the one nearest to the reference is chosen.
 
     Args:
-        levels: `(a, b)` or `(a, b, weight)`, the most important first. Levels may have any rank,
-            and may contradict each other.
-        metric, reference: as for `solve`.
+        levels: a list of `(a, b)` or `(a, b, weight)`, as for `solve`, the most important first.
+            Levels may have any rank, and may contradict each other.
+        metric: the weight of the unknowns, (n, n) or (n,), as for `solve`.
+        reference: the preferred x, (n,) or (n, k); zero by default.
+
+    Returns:
+        The solution, with the rank and the residual of each level.
     """
     checked = _levels(levels)
     size, first = checked[0][0].shape[1], checked[0][1]

@@ -35,17 +35,18 @@ _DAMPING = 1e-4  # of the largest singular value: s is then halfway between it a
 
 @dataclass(frozen=True, eq=False)
 class IteratedSolution:
-    """Where the iteration stopped, and how it came there.
+    """The last iterate, and the history of its error.
 
     Attributes:
         x: shape (n,), or (n, k) for k right-hand sides.
         residual: ‖Ax − b‖ in the weight's norm; shape (k,) for k right-hand sides.
         errors: (iterations + 1,) or (iterations + 1, k): each iterate's distance from the limit,
-            in the metric. It is estimated as the length of all later steps, those not taken being
-            extrapolated; infinite if the steps did not shrink.
+            in the metric. It is estimated as the total length of all later steps, including an
+            extrapolation beyond the last one. It is infinite if the steps did not shrink.
         damping: the λ = √s that was used.
         iterations: the number of steps.
-        converged: whether the error fell below the tolerance, or the steps to rounding.
+        converged: whether the error fell below the tolerance, or the steps became as small as
+            rounding errors.
     """
 
     x: Array
@@ -70,11 +71,19 @@ def solve_iterated(
     """Approach the undamped solution of `solve` by damped steps from the reference.
 
     Args:
-        a, b, weight, metric, reference: as for `solve`. a and the metric may be sparse.
-        damping: λ = √s, above zero. Less converges faster, but lets more rounding into the null
-            space. The default is 1e-4 of the largest singular value.
-        max_iterations: a few steps give a filter that is sharper than plain damping.
+        a: the matrix, (m, n), dense or sparse, of any rank.
+        b: one right-hand side (m,), or several (m, k).
+        weight: the weight of the equations, (m, m) or (m,), as for `solve`.
+        metric: the weight of the unknowns, (n, n) or (n,), as for `solve`. It may be sparse.
+        reference: the preferred x, (n,) or (n, k); zero by default.
+        damping: λ = √s, above zero. A smaller value converges faster, but adds more rounding error
+            in the null space of A. The default is 1e-4 of the largest singular value.
+        max_iterations: the largest number of steps. Stopping after a few steps suppresses small
+            singular values, with a sharper transition than plain damping has.
         tolerance: the error to reach, relative to ‖x − reference‖.
+
+    Returns:
+        The last iterate. Check its `converged`.
     """
     a = matrix("a", a, sparse=True)
     b = vectors("b", b, a.shape[0])

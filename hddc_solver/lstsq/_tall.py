@@ -80,7 +80,7 @@ def _in_blocks(array: Any, blocks: tuple[int, ...]) -> Any:
 
 def _diagonal_root(weight: Any, blocks: tuple[int, ...]) -> tuple[Any, Any]:
     """W^½ as a Dask column, and a Dask flag that says whether W is positive definite."""
-    given = weight.factor if isinstance(weight, Root) else weight
+    given: Any = weight.factor if isinstance(weight, Root) else weight
     entries = given if is_sparse(given) else _checked("weight", given, real=True)
     if entries.shape != (sum(blocks),):
         raise InputError(

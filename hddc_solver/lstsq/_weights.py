@@ -16,7 +16,8 @@ ASYMMETRY = 1e-8  # relative; admits the rounding of a weight computed as an inv
 class Root:
     """A weight, metric or covariance W = RᵀR, given by its root R so that W is never formed.
 
-    ``factor`` is any invertible square matrix R, or the diagonal of one.
+    Args:
+        factor: any invertible square matrix R, or the diagonal of one.
     """
 
     factor: ArrayLike
