@@ -48,7 +48,9 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        """The choices or the range in words; empty when anything goes."""
+        """The choices or the range in words, or empty. A list with choices is an order of them."""
+        if self.choices and isinstance(self.default, tuple):
+            return f"{', '.join(self.choices)} in any order, once each"
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if math.isfinite(self.maximum):

@@ -10,7 +10,7 @@ NODE_PARAMETERS = (
     Parameter(
         "platform",
         "",
-        "A preset's name, a platform file or a kelo_tulip configuration. Required.",
+        "A preset's name, a platform file, a kelo_tulip configuration or a URDF. Required.",
         live=False,
     ),
     *START_PARAMETERS,
@@ -30,7 +30,7 @@ NODE_PARAMETERS = (
     Parameter(
         "max_control_rate",
         0.0,
-        "Cap on the cycles, which then take only the newest joint state; 0 is no cap. "
+        "Highest cycle rate; each cycle takes the newest joint state. 0 is no limit. "
         "Two cycles per joint_state_timeout are always allowed.",
         "Hz",
         minimum=0.0,
