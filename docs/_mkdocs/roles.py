@@ -15,11 +15,12 @@ class Roles(griffe.Extension):
 
     def on_class(self, *, cls, **_):
         is_dataclass = any("dataclass" in each.callable_path for each in cls.decorators)
-        for member in cls.members.values():
+        for member in list(cls.members.values()):
             # The signature of a dataclass already lists its fields.
             is_field = is_dataclass and "instance-attribute" in member.labels
-            if member.is_special or (is_field and not member.docstring):
-                member.public = False
+            is_hook = member.is_special and member.name != "__init__"
+            if is_hook or (is_field and not member.docstring):
+                cls.del_member(member.name)
 
 
 def link(scope, short, name):
