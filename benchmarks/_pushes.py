@@ -52,8 +52,11 @@ def reversed_push(setup):
 
 
 def smooth_push(setup):
-    """A force that rises and falls in 2 s, while it turns by a right angle."""
-    loop, force = setup.start(), 1.5 * some_force(setup)
+    """A force that rises and falls in 2 s, while it turns by a right angle.
+
+    The speed limit is lifted, because a light base would reach it and the force would fade.
+    """
+    loop, force = setup.start(parameters={"max_linear_velocity": 3.0}), 1.5 * some_force(setup)
 
     def force_at(t):
         return force * np.sin(np.pi * t / 2) * np.exp(0.25j * np.pi * t)
