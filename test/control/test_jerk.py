@@ -100,6 +100,13 @@ def test_a_stop_late_in_a_reversal_does_not_back_up():
     assert not twists[-1].any()
 
 
+@pytest.mark.parametrize("goal", [(0, 1e-9, 0), (0.01, 0, 0), (-0.01, 0, 0)])
+def test_a_stop_that_is_not_exact_backs_up_no_faster_than_asked(goal):
+    twists = reference((2, (0.5, 0, 0)), (0.85, (-0.5, 0, 0)), (1, goal))
+    assert twists.min() > min(goal[0], 0) - 1e-6
+    assert_allclose(twists[-1], goal, atol=1e-12)
+
+
 @pytest.mark.parametrize("shape", [lambda t: 0.2 * t, lambda t: 0.3 * np.sin(t)])
 def test_a_command_at_20_hz_is_followed_without_its_steps(shape):
     legs = [(0.05, (shape(t), 0, 0)) for t in np.arange(0, 4.5, 0.05)]
@@ -160,6 +167,30 @@ def test_braking_ends_although_gaps_keep_coming():
         rig.twist *= 0.999
         output = rig.run(0.05)[-1]
     assert not output.wheel_commands.any()
+
+
+@pytest.mark.parametrize("twist", [None, REST, (-0.5, 0, 0)])
+@pytest.mark.parametrize("cause", ["gap", "stop"])
+def test_interruptions_that_keep_coming_do_not_delay_braking(cause, twist):
+    rig = Rig(mode="velocity", twist_gain=0, swing_gain=0, period=DT, **JERK)
+    rig.run(2, twist=(0.5, 0, 0))
+    for _ in range(10):
+        if cause == "gap":
+            rig.t += 0.6
+        else:
+            rig.controller.stop(brake=True)
+        rig.run(0.05, twist=twist)
+    assert rig.twist[0] < 0.5 - 0.8 * 0.4
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.5])
+def test_after_a_gap_that_needs_no_braking_the_jerk_limit_still_holds(speed):
+    rig = Rig(mode="velocity", twist_gain=0, swing_gain=0, period=DT, **JERK)
+    rig.run(2, twist=(speed, 0, 0))
+    rig.t += 0.2
+    rig.twist[0] += 0.01
+    twists = series(rig.run(0.1, twist=(speed or -0.5, 0, 0)), "twist")
+    assert peaks(twists, 1)[0] < 1.1 * 0.1
 
 
 @pytest.mark.parametrize(("before", "after"), [(0, 1), (1, 0), (5, 0.2)])

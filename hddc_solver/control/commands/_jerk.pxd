@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport hypot, sqrt
 
-cdef double NO_LIMIT, ROUNDING
+cdef double NO_LIMIT, NEAR_STOP, ROUNDING
 cdef int BISECTIONS
 
 
@@ -11,7 +11,6 @@ cdef class SCurve:
     cdef double _landing_x, _landing_y, _ax, _ay, _jerk_in_use, _dt
 
     cdef void restart(self, double x, double y) noexcept
-    cdef void resume(self, double x, double y) noexcept
     cdef void scale(self, double factor) noexcept
     cdef bint landed(self) noexcept
     cdef double gaining(self) noexcept
@@ -19,7 +18,7 @@ cdef class SCurve:
     cdef void advance(self, double x, double y, double pace, double jerk_pace, double dt) noexcept
     @cython.locals(passed=bint)
     cdef void _choose_jerk(self, double x, double y, double pace) noexcept
-    cdef void _never_back_up(self) noexcept
+    cdef void _never_back_up(self, double x, double y) noexcept
     cdef void _land_sooner(self, double share) noexcept
     cdef void _move_landing_point(self, double x, double y, double pace, double dt) noexcept
     cdef bint _allows(self, double x, double y, double pace, double dt) noexcept

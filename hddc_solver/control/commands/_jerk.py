@@ -6,6 +6,7 @@ if not cython.compiled:
     from math import hypot, sqrt
 
 NO_LIMIT = 1e12  # m/s³ or rad/s³. It reaches any acceleration within a cycle.
+NEAR_STOP = 0.02  # m/s or rad/s. A slower goal is a stop; planners rarely send exact zeros.
 BISECTIONS = 20  # They find a cycle's step to a millionth of its size.
 ROUNDING = 1e-6  # of a cycle's change of acceleration, by which rounding errors may exceed it.
 
@@ -37,10 +38,6 @@ class SCurve:
         self.x, self.y, self._landing_x, self._landing_y = x, y, x, y
         self._ax = self._ay = 0.0
 
-    def resume(self, x: float, y: float) -> None:
-        """Go on from this velocity, towards the same landing point."""
-        self.x, self.y = x, y
-
     def scale(self, factor: float) -> None:
         """Shrink v and s. The acceleration goes with the root of their distance."""
         self.x *= factor
@@ -68,8 +65,8 @@ class SCurve:
     def advance(self, x: float, y: float, pace: float, jerk_pace: float, dt: float) -> None:
         """Move towards the goal (x, y), with these shares of the acceleration and jerk limits."""
         self._choose_jerk(x, y, jerk_pace)
-        if not (x or y):
-            self._never_back_up()
+        if hypot(x, y) <= NEAR_STOP:
+            self._never_back_up(x, y)
         self._move_landing_point(x, y, pace, dt)
         gap_x, gap_y = self._landing_x - self.x, self._landing_y - self.y
         gap = hypot(gap_x, gap_y)
@@ -86,12 +83,14 @@ class SCurve:
         passed = (x - self._landing_x) * self._ax + (y - self._landing_y) * self._ay < 0.0
         self._land_sooner(self._jerk_in_use / (self.jerk if passed else pace * self.jerk))
 
-    def _never_back_up(self) -> None:
+    def _never_back_up(self, x: float, y: float) -> None:
         """A stop that comes late in a reversal finds s behind zero. The jerk limit gives way."""
         square = self.x * self.x + self.y * self.y
         behind = -(self._landing_x * self.x + self._landing_y * self.y)
-        if behind > 0.0:
-            self._land_sooner(max(square / (square + behind), self._jerk_in_use / NO_LIMIT))
+        asked = max(-(x * self.x + y * self.y), 0.0)
+        if behind > asked:
+            share = (square + asked) / (square + behind)
+            self._land_sooner(max(share, self._jerk_in_use / NO_LIMIT))
 
     def _land_sooner(self, share: float) -> None:
         """Keep only this share of the way to s, at the same acceleration and so with more jerk."""

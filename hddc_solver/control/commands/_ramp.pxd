@@ -5,7 +5,7 @@ from .._inertia cimport Inertia
 from ..estimation._twist cimport TwistEstimator
 from ._jerk cimport SCurve
 
-cdef double MAX_TRACKING_ERROR, COASTING_TIME, MAX_SLOWING, MAX_RATIO
+cdef double MAX_TRACKING_ERROR, COASTING_TIME, MAX_SLOWING, MARGIN, MAX_RATIO
 
 
 @cython.final
@@ -16,7 +16,7 @@ cdef class Ramp:
     cdef double _max_speed, _max_yaw_rate, _faster, _yaw_faster, _slower, _yaw_slower
     cdef double _max_reverse, _max_lateral
     cdef SCurve _linear, _angular
-    cdef bint _smooth, _cut
+    cdef bint _smooth, _cut, _urgent
     cdef readonly bint resting
 
     cpdef follow(self, tuple goal, double dt)
@@ -32,6 +32,7 @@ cdef class Ramp:
     @cython.locals(curve=SCurve)
     cdef void _lead_goal(self, double dt) noexcept
     cdef double gaining(self, double arm) noexcept
+    cdef bint _too_fast(self) noexcept
     cdef void _brake_harder(self, double dt) noexcept
     @cython.locals(slowing=bint, yaw_slowing=bint)
     cdef void _approach(self, double dt) noexcept

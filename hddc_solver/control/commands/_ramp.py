@@ -16,6 +16,7 @@ if not cython.compiled:
 MAX_TRACKING_ERROR = 0.1  # m/s by which the reference may lead. More is a leap on release.
 COASTING_TIME = 2.0  # s. Time constant of the virtual body's drag, so that it stops by itself.
 MAX_SLOWING = 10.0  # 1/s. One wrong sample must not stop the base.
+MARGIN = 0.02  # m/s. A restart this near to a moving goal is no reason to drop the jerk limit.
 MAX_RATIO = 1e6  # m/rad or rad/m between two motions. The smaller one must still get to move.
 
 
@@ -34,7 +35,7 @@ class Ramp:
         self._goal = [0.0] * 3
         self._step = [0.0] * 3
         self._linear, self._angular = SCurve(), SCurve()
-        self.resting, self._smooth, self._cut = True, False, False
+        self.resting, self._smooth, self._cut, self._urgent = True, False, False, False
 
     def configure(self, settings: Settings) -> None:
         values = settings.values
@@ -48,10 +49,7 @@ class Ramp:
         self._max_lateral: float = values["max_lateral_velocity"] or math.inf
         self._linear.set_limits(self._faster, self._slower, values["max_linear_jerk"])
         self._angular.set_limits(self._yaw_faster, self._yaw_slower, values["max_angular_jerk"])
-        smooth = bool(values["max_linear_jerk"] or values["max_angular_jerk"])
-        if smooth != self._smooth:
-            self._restart_curves()
-        self._smooth = smooth
+        self._smooth = bool(values["max_linear_jerk"] or values["max_angular_jerk"])
 
     def velocity(self) -> Triple:
         return self.twist[0], self.twist[1], self.twist[2]
@@ -68,19 +66,18 @@ class Ramp:
         self._scale(0.0)
 
     def restart(self, only_slower: bool) -> None:
-        """Go on from the measured twist; with ``only_slower``, only if that is the slower one."""
-        speed = self._inertia.norm(self.twist)
-        if only_slower and self._estimate.speed >= speed:
+        """Go on from the measured twist; with ``only_slower``, only if that is the slower one.
+
+        A base that is too fast then brakes with no jerk limit. An S-curve begins with no
+        deceleration, so restarts that keep coming would never let it slow the base.
+        """
+        self._urgent = True
+        if only_slower and self._estimate.speed >= self._inertia.norm(self.twist):
             return
-        self._scale(self._estimate.speed / speed if only_slower else 0.0)
+        self.stop()
         for k in range(3):
             self.twist[k] = self._estimate.twist[k]
-        if only_slower and self._smooth:  # the deceleration must build up even if gaps keep coming
-            self._linear.resume(self.twist[0], self.twist[1])
-            self._angular.resume(self.twist[2], 0.0)
-        else:
-            self._restart_curves()
-        self._cut = False
+        self._restart_curves()
         self._note_rest()
 
     def follow(self, goal: Triple, dt: float) -> None:
@@ -141,14 +138,22 @@ class Ramp:
         for k in range(3):
             self._goal[k] /= excess
             self.acceleration[k] = self.twist[k]
-        if dt and self._smooth:
+        self._urgent = self._urgent and self._too_fast()
+        if dt and self._smooth and not self._urgent:
             self._approach_smoothly(dt, together)
         elif dt:
             self._brake_harder(dt)
             self._approach(dt)
+            self._restart_curves()
         for k in range(3):
             self.acceleration[k] = (self.twist[k] - self.acceleration[k]) / dt if dt else 0.0
         self._note_rest()
+
+    def _too_fast(self) -> bool:
+        """Whether the reference must slow down: (twist − goal) · twist > MARGIN |goal|."""
+        speed = self._inertia.norm(self.twist)
+        excess = speed * speed - self._inertia.inner(self._goal, self.twist)
+        return excess > MARGIN * self._inertia.norm(self._goal)
 
     def _brake_harder(self, dt: float) -> None:
         """Where deceleration may exceed acceleration, the rest of it removes unwanted velocity.
