@@ -16,8 +16,9 @@ from ._qr import rounding
 from ._svd import Svd
 from ._weights import Weight, root_of, unweighted
 
-_FEASIBLE = 1e-10  # of ‖x‖. A row that is missed by less counts as met: rounding explains it.
+_FEASIBLE = 1e-10  # of its terms. A row that is missed by less counts as met: rounding explains it.
 _PARALLEL = 1e-12  # A step at a smaller angle to a row's boundary, in rad, does not cross it.
+_REFINEMENTS = 3  # Each gains ten digits on the first x, whose entries may differ widely in size.
 _STEPS_PER_ROW = 20  # Each row is usually added once or twice, so only cycling reaches this.
 
 
@@ -75,13 +76,14 @@ def solve_inequality(
     b = vectors("b", b, len(a))
     left = root_of("weight", weight, len(a))
     plain, targets = unweighted(a, left), left.times(b.reshape(len(a), -1))
-    shape = a.shape[1], targets.shape[1]
-    rows, limits, norms = _unit_rows(("g", "h"), g, h, *shape)
+    units = _units(plain)
+    plain, sides = plain / units, targets.shape[1]
+    rows, limits, norms = _unit_rows(("g", "h"), g, h, units, sides)
     count = len(rows)
     if equalities is not None:
         if not isinstance(equalities, tuple | list) or len(equalities) != 2:
             raise InputError("equalities must be a pair (e, f), which stands for Ex = f")
-        e, f, _ = _unit_rows(("e", "f"), equalities[0], equalities[1], *shape)
+        e, f, _ = _unit_rows(("e", "f"), equalities[0], equalities[1], units, sides)
         rows, limits = np.vstack([rows, e]), np.vstack([limits, f])
     size = float(nonzero(lengths(plain.ravel())))
     runs = [
@@ -90,9 +92,9 @@ def solve_inequality(
     ]
     solutions, multipliers, steps, flags = zip(*runs, strict=True)
     x = np.column_stack(solutions)
-    active = (limits - rows @ x)[:count] <= _FEASIBLE * lengths(x)
+    active = (limits - rows @ x)[:count] <= _tolerance(rows[:count], x)
     return InequalitySolution(
-        like(b, x),
+        like(b, x / units[:, None]),
         like(b, lengths(plain @ x - targets)),
         like(b, active),
         like(b, np.column_stack(multipliers) * size / norms * size),
@@ -101,27 +103,51 @@ def solve_inequality(
     )
 
 
+def _units(a: Array) -> Array:
+    """A scale for each unknown: the root of its column's length.
+
+    Scaling by the whole length would balance A, but could make the rows of G almost parallel.
+    """
+    sizes = lengths(a)
+    return np.asarray(np.sqrt(nonzero(sizes / nonzero(sizes.max()))))
+
+
+def _tolerance(rows: Array, x: Array) -> Array:
+    """By how much x may miss each row."""
+    return np.asarray(_FEASIBLE * np.abs(rows) @ np.abs(x) + 10 * len(x) * EPS * lengths(x))
+
+
 def _unit_rows(
-    names: tuple[str, str], left: ArrayLike, right: ArrayLike, size: int, count: int
+    names: tuple[str, str], left: ArrayLike, right: ArrayLike, units: Array, count: int
 ) -> tuple[Array, Array, Array]:
     """Both sides of some constraints, scaled to rows of length one, and the former lengths."""
-    rows = matrix(names[0], left)
+    rows, size = matrix(names[0], left), len(units)
     if rows.shape[1] != size:
         raise InputError(f"{names[0]} must have {size} columns like a, but has shape {rows.shape}")
     limits = columns(names[1], vectors(names[1], right, len(rows)), len(rows), count)
-    norms = nonzero(lengths(rows.T))[:, None]
-    return rows / norms, limits / norms, norms
+    norms = nonzero(lengths((rows / units).T))[:, None]
+    return rows / units / norms, limits / norms, norms
 
 
 def _feasible_point(rows: Array, limits: Array, count: int) -> Array:
-    """The shortest x that meets the constraints. Rows from ``count`` on are equalities.
+    """An x that meets the constraints. Rows from ``count`` on are equalities."""
+    g, h = np.vstack([rows, -rows[count:]]), np.append(limits, -limits[count:])
+    names = [f"g[{i}]" for i in range(count)] + 2 * [f"e[{i}]" for i in range(len(rows) - count)]
+    x = np.zeros(g.shape[1])
+    for _ in range(_REFINEMENTS):
+        room, tolerance = h - g @ x, _tolerance(g, x)
+        if (room >= -tolerance).all():
+            break
+        x = x + _shortest(g, room + tolerance / 2, names)
+    return x
+
+
+def _shortest(g: Array, h: Array, names: list[str]) -> Array:
+    """The shortest x with Gx ≤ h, where some h is negative.
 
     This is least-distance programming. Its dual is a non-negative least-squares problem, whose
     positive entries mark the rows that x touches, or else rows that contradict each other.
     """
-    g, h = np.vstack([rows, -rows[count:]]), np.append(limits, -limits[count:])
-    if h.min() >= 0:
-        return np.zeros(g.shape[1])
     relaxed = h + 0.1 * _FEASIBLE * -h.min()  # so that rounding cannot make a contradiction
     dual = -np.vstack([g.T, relaxed / -h.min()])
     goal = np.append(np.zeros(g.shape[1]), 1.0)
@@ -129,9 +155,6 @@ def _feasible_point(rows: Array, limits: Array, count: int) -> Array:
     touched = np.flatnonzero(shares > _FEASIBLE * shares.max())
     x = Svd(g[touched], 0.0).solve(h[touched, None])[:, 0]
     if (g @ x - h).max() > _FEASIBLE * lengths(x):
-        names = [f"g[{i}]" for i in range(count)] + 2 * [
-            f"e[{i}]" for i in range(len(rows) - count)
-        ]
         raise InputError(
             "the constraints are infeasible: no x meets all of the rows "
             f"{', '.join(names[i] for i in touched)}. Remove one of them, or relax its limit"

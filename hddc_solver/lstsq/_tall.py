@@ -14,6 +14,8 @@ from ..errors import InputError
 from ._arrays import Field, is_sparse, numbers
 from ._weights import Root
 
+_MIN_ASPECT = 4  # rows per column of a block. Below 2, TSQR stacks all triangles in one task.
+
 
 class Reduced(NamedTuple):
     """The small unweighted problem, and the number of rows that the tall one has."""
@@ -37,8 +39,11 @@ def reduced(a: Any, b: Any, weight: Any, *, b_name: str = "b", real: bool = True
     rows, size = a.shape
     if b.ndim not in (1, 2) or len(b) != rows or 0 in b.shape:
         raise InputError(f"{b_name} must have shape ({rows},) or ({rows}, k), not {b.shape}")
-    blocks = a.chunks[0]
-    targets = _in_blocks(b[:, None] if b.ndim == 1 else b, blocks)
+    sides = b[:, None] if b.ndim == 1 else b
+    blocks, height = a.chunks[0], _MIN_ASPECT * (size + sides.shape[1])
+    if max(blocks) < height:
+        blocks = da.core.normalize_chunks(height, (rows,))[0]
+    targets = _in_blocks(sides, blocks)
     joined = da.map_blocks(
         np.append,
         _in_blocks(a, blocks).astype(np.result_type(a.dtype, np.float64)),

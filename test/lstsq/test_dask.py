@@ -46,6 +46,14 @@ def test_solve_constrained_equals_the_solution_in_memory(da, kind, rank):
     assert_allclose(result.residual, expected.residual, rtol=1e3 * np.finfo(kind).eps)
 
 
+def test_short_blocks_are_not_stacked_into_one_tall_matrix(da, monkeypatch):
+    heights, qr = [], np.linalg.qr
+    monkeypatch.setattr(np.linalg, "qr", lambda a: heights.append(len(a)) or qr(a))
+    a = da.random.RandomState(0).normal(size=(1000, 10), chunks=(8, 10))
+    assert_allclose(lstsq.solve(a, a.sum(axis=1)).x, 1)
+    assert 0 < max(heights) < 100
+
+
 def test_the_constraints_may_be_sparse(da):
     a, b = da.from_array(np.tile(np.eye(3), (9, 1)), 9), scipy.sparse.csr_matrix([[1, 1, 1]])
     assert_allclose(lstsq.solve_constrained(a, [1, 2, 3] * 9, b, [3]).x, [0, 1, 2], atol=1e-9)

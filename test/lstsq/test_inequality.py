@@ -83,3 +83,24 @@ def test_the_units_do_not_matter(unit):
 def test_infeasible_or_invalid_constraints_are_refused_by_name(g, h, equalities, message):
     with pytest.raises(InputError, match=message):
         lstsq.solve_inequality(np.eye(2), [1, 1], g, h, equalities=equalities)
+
+
+@pytest.mark.parametrize("box", [False, True])
+def test_the_units_of_the_unknowns_do_not_change_the_solution(box):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        (a, b, g, h, _, _), units = problem(rng), 10 ** rng.uniform(-6, 6, 6)
+        if box:
+            g, centre = np.vstack([np.eye(6), -np.eye(6)]), rng.normal(size=6)
+            h = g @ centre + rng.random(12)
+        scaled = lstsq.solve_inequality(a * units, b, g * units, h)
+        assert_allclose(scaled.x * units, lstsq.solve_inequality(a, b, g, h).x, atol=1e-5)
+
+
+def test_a_small_limit_holds_beside_a_large_one():
+    g = [[-1, 0], [0, 1], [0, -1]]
+    result = lstsq.solve_inequality(np.eye(2), [0, 0], g, [-1e6, 2e-5, -1e-5])
+    assert_allclose(result.x, [1e6, 1e-5], rtol=1e-3)
+    assert result.active.tolist() == [True, False, True]
+    with pytest.raises(InputError, match=r"g\[1\], g\[2\]"):
+        lstsq.solve_inequality(np.eye(2), [0, 0], g, [-1e6, 0, -1e-5])
