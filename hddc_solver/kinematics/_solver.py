@@ -45,6 +45,7 @@ class Solver:
         iterations: the number of steps of ``iterated``.
         cutoff: singular values of the weighted G below it count as zero, with every ``inverse``.
             The result keeps its reference in those directions, and its ``rank`` is lower.
+            In saturation, ``closest`` and ``priority`` may still use those directions.
         saturation: what to do if a torque would exceed its limit. ``none`` ignores the limits.
             ``scale`` shrinks all torques by one factor. ``direction`` finds the largest wrench
             in the requested direction. ``closest`` finds the smallest weighted wrench error.
