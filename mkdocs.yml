@@ -39,6 +39,7 @@ plugins:
             docstring_options: {warn_missing_types: false, returns_multiple_items: false}
             filters: public
             members_order: source
+            group_by_category: false
             merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false

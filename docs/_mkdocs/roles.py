@@ -1,10 +1,11 @@
-"""A Griffe extension that turns reST roles into links, and leaves out empty entries."""
+"""A Griffe extension: it links reST roles, leaves out empty entries and puts main names first."""
 
 import re
 
 import griffe
 
 ROLE = re.compile(r":(?:class|meth|func|attr|data|mod|exc):`(~?)([\w.]+)`")
+MAIN_NAMES = {"Controller", "Solver", "Platform", "Plant", "calibrate", "solve"}
 
 
 class Roles(griffe.Extension):
@@ -12,6 +13,10 @@ class Roles(griffe.Extension):
         if obj.docstring:
             text = ROLE.sub(lambda match: link(obj, *match.groups()), obj.docstring.value)
             obj.docstring.value = re.sub(r"::$", ":", text, flags=re.M)
+
+    def on_alias(self, *, alias, **_):
+        if alias.name in MAIN_NAMES:
+            alias.alias_lineno = 0  # A page lists its names in the order of their imports' lines.
 
     def on_class(self, *, cls, **_):
         is_dataclass = any("dataclass" in each.callable_path for each in cls.decorators)
