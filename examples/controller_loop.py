@@ -43,13 +43,13 @@ try:
     while (t := base.now()) < 4.0:
         measurement = base.read()
         if measurement is None:
-            # The Controller cannot act between calls, so these two lines are your duty.
+            # The Controller cannot act between calls, so you must send the zeros and stop it.
             base.write(zeros)
             controller.stop()
             missed_cycles += 1
             continue
         if t < 2.5:
-            # A command expires, so repeat it. After the last one, the base brakes to rest.
+            # A command expires after 0.5 s, so repeat it. Once it has expired, the base brakes.
             controller.command_twist(t, TWIST)
         output = controller.step(t, *measurement)
         base.write(output.wheel_commands)
