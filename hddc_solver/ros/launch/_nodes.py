@@ -90,7 +90,7 @@ def _node(kind: Any, executable: str, name: str, given: Arguments, values: dict[
         executable=executable,
         name=name,
         namespace=given["namespace"],
-        parameters=overriding(given["params_file"], values),
+        parameters=overriding(given["params_file"], values, lifecycle=kind is LifecycleNode),
         remappings=[("wheel_commands", given["command_topic"]), *solver_remappings(given)],
         output="screen",
     )

@@ -9,11 +9,12 @@ from launch_ros.parameter_descriptions import Parameter, ParameterValue
 from ...errors import ParameterError
 
 
-def overriding(file: str, values: Mapping[str, Any]) -> list[Any]:
+def overriding(file: str, values: Mapping[str, Any], *, lifecycle: bool = True) -> list[Any]:
     """The parameters of one of our nodes: the file, and over it these values."""
     if not Path(file).is_file():  # launch_ros would go on, without the file's limits
         raise ParameterError(f"params_file is '{file}', but there is no such file.")
-    return [Parameter("exit_on_failure", True), file, *over_all_sections(values)]
+    first = [Parameter("exit_on_failure", True)] if lifecycle else []
+    return [*first, file, *over_all_sections(values)]
 
 
 def over_all_sections(values: Mapping[str, Any]) -> list[Any]:

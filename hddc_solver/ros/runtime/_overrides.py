@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...description._kelo_tulip_keys import LIMIT_KEYS
 from ._params_file import Setting
 
 _EXECUTABLES = {"hddc_solver": "hddc_node"}  # of the nodes that are not named after theirs
@@ -13,12 +14,7 @@ _OUR_NODES = ("hddc_solver", "hddc_node", "hddc_driver", "hddc_sim")
 _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _SURELY_MEANT, _LIKELY_MEANT = 0.85, 0.6  # similarity of names, in a shared section and in our own
 _OTHER_WORDS = {
-    "vlin_max": "max_linear_velocity",
-    "va_max": "max_angular_velocity",
-    "vlin_acc_max": "max_linear_acceleration",
-    "va_acc_max": "max_angular_acceleration",
-    "vlin_dec_max": "max_linear_deceleration",
-    "va_dec_max": "max_angular_deceleration",
+    **LIMIT_KEYS,
     "current_drive": "max_current",
     "current_stop": "brake_current",
     "device": "interface",
