@@ -11,7 +11,19 @@ from .errors import ParameterError
 
 @dataclass(frozen=True)
 class Parameter:
-    """One setting. Its type is that of its default; a tuple stands for a list."""
+    """One setting. Its type is that of its default; a tuple stands for a list.
+
+    Attributes:
+        name: as a keyword and as a ROS parameter.
+        default: the value if none is given.
+        meaning: a description for users.
+        unit: of a number, or empty.
+        minimum: the lowest number that is allowed.
+        maximum: the highest number that is allowed.
+        choices: the words that are allowed. A list must hold each of them once.
+        live: whether it may change while the base is being driven.
+        usual_maximum: a larger value is allowed, but is likely to be in another unit.
+    """
 
     name: str
     default: bool | int | float | str | tuple[float, ...] | tuple[str, ...]
@@ -21,9 +33,7 @@ class Parameter:
     maximum: float = math.inf
     choices: tuple[str, ...] = ()
     live: bool = True
-    """Whether it may change while the base is being driven."""
     usual_maximum: float = math.inf
-    """A larger value is allowed, but is likely to be in another unit."""
 
     def coerce(self, value: Any) -> Any:
         """Return ``value`` in this parameter's type, or raise :class:`ParameterError`.
@@ -48,7 +58,7 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        """The choices or the range in words, or empty. A list with choices is an order of them."""
+        """The choices or the range in words; empty if any value is allowed."""
         if self.choices and isinstance(self.default, tuple):
             return f"{', '.join(self.choices)} in any order, once each"
         if self.choices:

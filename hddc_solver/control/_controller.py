@@ -28,16 +28,22 @@ class Controller:
     """Turns twist and wrench commands into wheel commands, and wheel speeds into odometry.
 
     It has no clock: every ``t`` is in seconds, on one clock of the caller's choice. Arrays are
-    as in :class:`~hddc_solver.Solver`. The keywords are those of ``PARAMETERS``; a limit that is
-    left out comes from the platform. A Controller serves one thread.
+    as in :class:`~hddc_solver.Solver`. A Controller is not thread-safe.
 
-    A fresh twist is tracked, with a fresh wrench as feed-forward. A fresh wrench alone is
-    applied. With neither, the base brakes to rest and is held there; where it stands by itself
-    it gets zeros. If measurements stop, the caller must send zeros and call :meth:`stop`.
+    A command is *fresh* until its timeout has passed. A fresh twist is tracked, with a fresh
+    wrench as feed-forward. A fresh wrench alone is applied. With neither, the base brakes to rest
+    and is held there; where it stands by itself it gets zeros. If measurements stop, the caller
+    must send zeros and call :meth:`stop`.
+
+    Args:
+        platform: a :class:`~hddc_solver.Platform`, a preset's name or a file.
+        **parameters: any of ``PARAMETERS``, such as ``mode="velocity"``. A limit that is left out
+            comes from the platform, or else has its default.
     """
 
     def __init__(self, platform: Platform | str | os.PathLike[str], **parameters: Any) -> None:
         self.platform = load_platform(platform)
+        """The base that is controlled."""
         settings = Settings(self.platform, {**DEFAULTS, **self.platform.limits}, parameters)
         self._stages, self._clock = Stages(self.platform, settings), Clock()
         self._cycle = Cycle(self._stages, self._clock)
@@ -50,23 +56,56 @@ class Controller:
         return self._parameters
 
     def check_parameters(self, **changes: Any) -> None:
-        """Raise :class:`ParameterError` if :meth:`set_parameters` would."""
+        """Raise :class:`ParameterError` if :meth:`set_parameters` would. Nothing changes.
+
+        Args:
+            **changes: new values, by parameter name.
+        """
         self._changed(changes)
 
     def set_parameters(self, **changes: Any) -> None:
-        """Change all of these, or none and raise :class:`ParameterError`. The base may move."""
+        """Change parameters. This is allowed while the base moves.
+
+        Args:
+            **changes: new values, by parameter name. ``mode`` cannot change.
+
+        Raises:
+            ParameterError: if a name or value is invalid. Then no parameter changes.
+        """
         self._adopt(self._changed(changes))
 
     def command_twist(self, t: float, twist: ArrayLike) -> None:
-        """Ask for (vx, vy, wz), in m/s and rad/s. A bad one raises and leaves the last in force."""
+        """Set the velocity command. It expires after ``cmd_vel_timeout``.
+
+        Args:
+            t: the present time, in s.
+            twist: (vx, vy, wz) in m/s and rad/s, in the base frame.
+
+        Raises:
+            InputError: if it is not three finite numbers. The previous command then stays.
+        """
         self._stages.commands.twist.give(t, twist)
 
     def command_wrench(self, t: float, wrench: ArrayLike) -> None:
-        """Ask for (Fx, Fy, Mz), in N and N m. A bad one raises and leaves the last in force."""
+        """Set the force command. It expires after ``cmd_wrench_timeout``.
+
+        Args:
+            t: the present time, in s.
+            wrench: (Fx, Fy, Mz) in N and N m, in the base frame and about its origin.
+
+        Raises:
+            InputError: if it is not three finite numbers. The previous command then stays.
+        """
         self._stages.commands.wrench.give(t, wrench)
 
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
-        """Add a gyro's reading in rad/s to the estimate. A variance of 0 stands for imu_noise²."""
+        """Add a gyro's reading to the odometry. It does not enter the feedback.
+
+        Args:
+            t: the time of the reading, in s.
+            rate: the yaw rate in rad/s, anticlockwise as seen from above.
+            variance: its variance in (rad/s)². With 0, the square of ``imu_noise`` is used.
+        """
         t, rate, variance = number("t", t), number("rate", rate), number("variance", variance)
         if not (math.isfinite(t) and abs(rate) < MAX_YAW_RATE and 0.0 <= variance < MAX_VARIANCE):
             raise InputError(
@@ -81,13 +120,23 @@ class Controller:
         wheel_speeds: ArrayLike,
         wheel_positions: ArrayLike | None = None,
     ) -> ControlOutput:
-        """Run one cycle on pivot angles in rad and wheel speeds in rad/s.
+        """Run one control cycle.
 
-        With ``wheel_positions``, ``(n, 2)`` in rad and positive forward, odometry takes its
-        distances from them, so that errors of ``t`` cannot change it. They may wrap.
+        Values such as NaN raise no error. A drive keeps its last good values for three samples,
+        and is then left out until good ones return.
 
-        Wrong shapes raise. Bad numbers do not: a drive keeps its last good values for three
-        samples, and is then left out until good ones return.
+        Args:
+            t: the time of the measurements, in s.
+            pivot_angles: ``(n,)`` in rad, from the base's x axis to each rolling direction.
+            wheel_speeds: ``(n, 2)`` in rad/s, left and right, positive forward.
+            wheel_positions: ``(n, 2)`` in rad, likewise; they may wrap. If given, odometry takes
+                its distances from them, so that errors of ``t`` cannot change it.
+
+        Returns:
+            The wheel commands to send now, and the estimates of twist and pose.
+
+        Raises:
+            InputError: if an array has the wrong shape.
         """
         bad = self._stages.readings.read(pivot_angles, wheel_speeds)
         if wheel_positions is not None:
@@ -96,7 +145,14 @@ class Controller:
         return self._cycle.run(bad)
 
     def step_open_loop(self, t: float) -> ControlOutput:
-        """Run one cycle with no measurements, as if the base followed every twist exactly."""
+        """Run one cycle with no measurements, as if the base followed every twist exactly.
+
+        Args:
+            t: the present time, in s.
+
+        Returns:
+            As :meth:`step`. The pivot angles are assumed, so never send this to motors.
+        """
         stages = self._stages
         self._tick(t)
         stages.delay.assume_none(self._clock.period)
@@ -109,19 +165,26 @@ class Controller:
         """Forget the commands. The pose stays.
 
         With ``hold_position``, later cycles stop a base that moves and hold it. Without, they
-        give zeros until a new command comes, or with ``brake`` first bring the base to rest.
+        give zeros until a new command comes.
+
+        Args:
+            brake: without ``hold_position``, bring the base to rest before the zeros.
         """
         self._cycle.stop(brake)
 
     def reset_odometry(self, pose: ArrayLike | None = None) -> None:
-        """Set the pose to (x, y, yaw) in m and rad, or to the origin, with no uncertainty.
+        """Set the odometry's pose, with no uncertainty. This does not move the base.
 
-        A bad pose raises and changes nothing. The base does not move because of it.
+        Args:
+            pose: (x, y, yaw) in m and rad, in the odometry frame; the origin by default.
+
+        Raises:
+            InputError: if it is not three finite numbers. The pose then stays.
         """
         self._stages.odometry.reset(*(REST if pose is None else triple("pose", pose)))
 
     def status(self) -> ControlStatus:
-        """How the last cycle went."""
+        """The state, faults and covariances after the last cycle."""
         stages, state = self._stages, self._cycle.state()
         return ControlStatus(
             state,

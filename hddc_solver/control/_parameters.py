@@ -39,9 +39,9 @@ PARAMETERS = (
         choices=("effort", "velocity"),
         live=False,
     ),
-    _timeout("cmd_vel_timeout", 0.5, "How long a twist command stays fresh."),
-    _timeout("cmd_wrench_timeout", 0.5, "How long a wrench command stays fresh."),
-    _timeout("joint_state_timeout", 0.1, "How long a measurement stays fresh."),
+    _timeout("cmd_vel_timeout", 0.5, "A twist command expires after this time."),
+    _timeout("cmd_wrench_timeout", 0.5, "A wrench command expires after this time."),
+    _timeout("joint_state_timeout", 0.1, "The longest allowed gap between measurements."),
     Parameter(
         "hold_position", True, "With no command, hold a base that starts to roll; false coasts."
     ),
@@ -51,10 +51,17 @@ PARAMETERS = (
     _limit("max_lateral_velocity", 0.0, "Limit on vy, to either side; 0 adds no limit.", "m/s"),
     _limit("max_linear_acceleration", 0.8, "Limit on speeding up and on turning.", "m/s²"),
     _limit("max_angular_acceleration", 1.5, "Limit on speeding up in yaw.", "rad/s²"),
-    _limit("max_linear_deceleration", 0.0, "Limit on slowing; 0 is the acceleration.", "m/s²"),
-    _limit("max_angular_deceleration", 0.0, "The same in yaw; 0 is the acceleration.", "rad/s²"),
-    _limit("max_linear_jerk", 0.0, "Limit on the change of acceleration; 0 is none.", "m/s³"),
-    _limit("max_angular_jerk", 0.0, "The same in yaw; 0 is none.", "rad/s³"),
+    _limit(
+        "max_linear_deceleration", 0.0, "Limit on slowing; 0 uses max_linear_acceleration.", "m/s²"
+    ),
+    _limit(
+        "max_angular_deceleration",
+        0.0,
+        "The same in yaw; 0 uses max_angular_acceleration.",
+        "rad/s²",
+    ),
+    _limit("max_linear_jerk", 0.0, "Limit on the change of acceleration; 0 turns it off.", "m/s³"),
+    _limit("max_angular_jerk", 0.0, "The same in yaw; 0 turns it off.", "rad/s³"),
     _limit("max_pivot_rate", 35.0, "The twist slows so that no castor turns faster.", "rad/s"),
     _gain("twist_gain", "Feedback on the errors of twist and position."),
     _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
@@ -79,13 +86,22 @@ PARAMETERS = (
         100.0,
     ),
     Parameter("disabled_drives", ("",), "Names of drives to switch off."),
-    Parameter("imu_noise", 0.01, "Of a yaw rate that states no variance.", "rad/s", 1e-9, 1e9),
+    Parameter(
+        "imu_noise", 0.01, "Noise of a gyro whose readings state no variance.", "rad/s", 1e-9, 1e9
+    ),
     Parameter("imu_bias", 0.02, "The gyro's likely bias, until it is learnt.", "rad/s", 1e-9, 10.0),
-    Parameter("wheel_speed_noise", 0.01, "Least noise of a wheel speed.", "rad/s", 0.0, 1e9),
+    Parameter(
+        "wheel_speed_noise",
+        0.01,
+        "Lower bound on the estimated noise of a wheel speed.",
+        "rad/s",
+        0.0,
+        1e9,
+    ),
     Parameter(
         "geometry_error",
         0.0,
-        "Error of the pivot offsets, or relative one of the wheel sizes, for the pose covariance.",
+        "For the pose covariance: error of the pivot offsets, or relative error of wheel sizes.",
         "rad",
         0.0,
         1.0,
@@ -93,7 +109,9 @@ PARAMETERS = (
     Parameter("wrench_weight", (1.0, 1.0, 1.0), f"Cost of a wrench error: {_PLATFORM_WEIGHT}"),
     Parameter("force_weight", (1.0, 1.0), f"Cost of pivot forces: {_DRIVE_WEIGHT}"),
     Parameter(
-        "twist_weight", (1.0, 1.0, 1.0), f"Cost of a twist that no wheel sees: {_PLATFORM_WEIGHT}"
+        "twist_weight",
+        (1.0, 1.0, 1.0),
+        f"Cost of a twist that the wheels cannot measure: {_PLATFORM_WEIGHT}",
     ),
     Parameter("velocity_weight", (1.0, 1.0), f"Trust in pivot velocities: {_DRIVE_WEIGHT}"),
     Parameter("inverse", "pseudo", "How the weighted matrix is inverted.", choices=INVERSES),
@@ -107,6 +125,7 @@ PARAMETERS = (
     ),
     Parameter("priority", AXES[::-1], "Order of the axes for `priority`.", choices=AXES),
 )
+"""The declarations of the Controller's keywords, which are also parameters of the node."""
 _BY_NAME = {each.name: each for each in PARAMETERS}
 OPTIONAL_LIMITS = [name for name, each in _BY_NAME.items() if "max_" in name and not each.default]
 DEFAULTS = {each.name: each.default for each in PARAMETERS}

@@ -25,7 +25,7 @@ class ControlOutput:
 
 @dataclass(slots=True, eq=False)
 class ControlStatus:
-    """How the last cycle went."""
+    """The state, faults and covariances after the last cycle."""
 
     state: str
     """``twist``, ``wrench``, ``braking``, ``holding``, ``idle``, or ``no_feedback``."""
@@ -46,7 +46,7 @@ class ControlStatus:
     pose_covariance: Array
     """``(3, 3)``, of (x, y, yaw)."""
     stalled: bool = False
-    """Whether a twist is commanded, but the base has made no headway for half a second."""
+    """Whether a twist is commanded, but the base has hardly moved for half a second."""
     delay: float = 0.0
     """From a measurement until its command shows in the wheels' speeds, in s, as found so far."""
     runaway: bool = False

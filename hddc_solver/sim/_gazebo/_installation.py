@@ -16,7 +16,8 @@ _ADVICE = f"""Install it with its Python bindings, in one of these ways:
   make gazebo                  (in a clone of hddc_solver)
   sudo apt install gz-harmonic python3-gz-sim8   (with the repository of gazebosim.org)
   micromamba create -p FOLDER -c conda-forge python=3.11 gz-sim8 gz-sim8-python gz-math7-python
-For the last, set {VARIABLE} to that FOLDER."""
+For the last, set {VARIABLE} to that FOLDER. After make gazebo, an installed copy of this
+package needs {VARIABLE} too: set it to the folder .gazebo in the clone."""
 # A sourced ROS, or its wheels, would bring libraries that a conda environment has itself.
 _FOREIGN_PATHS = ("LD_LIBRARY_PATH", "PYTHONPATH", "PYTHONHOME", "GZ_CONFIG_PATH")
 
