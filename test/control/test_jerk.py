@@ -107,6 +107,29 @@ def test_a_stop_that_is_not_exact_backs_up_no_faster_than_asked(goal):
     assert_allclose(twists[-1], goal, atol=1e-12)
 
 
+def test_a_cancelled_reversal_uses_no_more_jerk_than_it_needs():
+    twists = reference((2, (0.5, 0, 0)), (0.85, (-0.5, 0, 0)), (1, (-0.02, 0, 0)))[285:]
+    speed, rate = twists[1, 0], (twists[0, 0] - twists[1, 0]) / DT
+    assert peaks(twists, 2)[0] == pytest.approx(rate**2 / (2 * (speed + 0.02)), rel=0.05)
+
+
+@pytest.mark.parametrize("angle", [np.pi / 2, 2.0])
+@pytest.mark.parametrize(
+    "legs",
+    [
+        [(2, (0.5, 0, 0)), (0.85, (-0.5, 0, 0)), (1, (-0.01, 0, 0))],
+        [(0.5, (0.2, 0, 0.9)), (1, (0.05, 0, 1.0)), (2, (-0.6, 0.2, 0)), (1, (0, 0, 0.9))],
+        [(0.6, (0.2, 0, 0.9)), (1, (0.07, 0, 1.0)), (1.2, (0.8, 0, 0)), (3, (-0.8, 0, 0))],
+    ],
+)
+def test_the_curves_are_the_same_in_every_direction(legs, angle):
+    cos, sin = np.cos(angle), np.sin(angle)
+    turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    limits = {"max_linear_acceleration": 0.5, "max_linear_deceleration": 0.8}
+    turned = reference(*((seconds, goal @ turn) for seconds, goal in legs), **limits)
+    assert_allclose(turned, reference(*legs, **limits) @ turn, atol=1e-4)
+
+
 @pytest.mark.parametrize("shape", [lambda t: 0.2 * t, lambda t: 0.3 * np.sin(t)])
 def test_a_command_at_20_hz_is_followed_without_its_steps(shape):
     legs = [(0.05, (shape(t), 0, 0)) for t in np.arange(0, 4.5, 0.05)]
@@ -117,15 +140,16 @@ def test_a_command_at_20_hz_is_followed_without_its_steps(shape):
     assert np.abs(np.diff(speeds - wanted)).max() / DT < 0.1  # with no jerk limit, 0.6 or more
 
 
-def test_a_wrench_in_velocity_mode_builds_up_to_the_same_acceleration():
-    rig = Rig(mode="velocity", twist_gain=0, period=DT, **JERK)
-    speeds = series(rig.run(1.0, wrench=(37, 0, 0)), "twist")[:, 0]
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_wrench_in_velocity_mode_builds_up_to_the_same_acceleration(axis):
+    rig = Rig(angles=[axis * np.pi / 2] * 4, mode="velocity", twist_gain=0, period=DT, **JERK)
+    speeds = series(rig.run(1.0, wrench=37 * np.eye(3)[axis]), "twist")[:, axis]
     accelerations = np.diff(speeds) / DT
     assert np.abs(np.diff(accelerations)).max() < 1.001 * DT
-    assert accelerations[-1] == pytest.approx(37 / 74 - speeds[-1] / 2, abs=0.02)
+    assert accelerations[-1] == pytest.approx(37 / 74 - speeds[-1] / 2, abs=0.003)
 
 
-@pytest.mark.parametrize("goal", [(2, 0, 0), (0, 0, 5)])
+@pytest.mark.parametrize("goal", [(2, 0, 0), (0, 2, 0), (0, 0, 5)])
 def test_the_run_on_after_a_stop_in_mid_ramp_is_no_runaway(goal):
     limits = {"max_linear_velocity": 2, "max_angular_velocity": 5, "max_angular_acceleration": 3}
     rig = Rig(FAST, period=DT, mode="velocity", max_linear_jerk=0.5, max_angular_jerk=2, **limits)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from bases import base_at
 from pytest import approx  # noqa: PT013
-from scripted_base import CYCLE, MASS, Scripted, only
+from scripted_base import CYCLE, MASS, OFFSET, TOE_OUT, Scripted, only
 
 
 def servoed(command, angles=0.0, **parameters):
@@ -55,3 +55,26 @@ def test_a_base_that_starts_to_move_counts_as_moving_only_after_a_moment():
     base.move(0.0, 1.5, wrench=push)
     assisted = [base.force(0.06, 0.05, wrench=push) > 31 for _ in range(20)]
     assert 0.4 < 0.05 * assisted.index(True) < 0.55
+
+
+def aligning_force(base, rate, seconds=0.0):
+    """Under a backward force: the force across a castor that reads ``rate`` towards its goal."""
+    output = base.move(0.0, seconds, slip=-rate * OFFSET * TOE_OUT, wrench=(-20, 0, 0))
+    return -output.pivot_forces[0, 1]
+
+
+def backward_castors():
+    return Scripted(alignment_gain=0.3, assist_gain=0, slip_threshold=0, wheel_gain=0)
+
+
+def test_the_aligning_force_fades_as_the_castor_gathers_speed():
+    slow, fast = (aligning_force(backward_castors(), rate) for rate in (3, 9))
+    assert slow > 10
+    assert fast == approx(slow / 3, rel=0.02)
+
+
+def test_the_aligning_force_eases_on_a_stuck_castor_and_returns_once_it_turns():
+    base = backward_castors()
+    full = aligning_force(base, 1)
+    assert aligning_force(base, 0, 0.6) < 0.15 * full
+    assert aligning_force(base, 1, 1.0) == approx(full, rel=0.02)

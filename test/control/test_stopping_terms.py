@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
-from scripted_base import MASS, NO_FEEDBACK, REST, STRETCH, Scripted, only
+from scripted_base import MASS, MAX_TORQUE, NO_FEEDBACK, REST, STRETCH, Scripted, only
 
 
 def torque(base, *script):
@@ -71,6 +71,10 @@ def test_the_brake_is_a_spring_beyond_half_a_millimetre_of_slack():
     near, far = (torque(pushed(blind(), 0.0005 + stretch), 0.0) for stretch in (0.001, 0.003))
     assert near < -0.02
     assert far == approx(3 * near, rel=1e-3)
+
+
+def test_the_brakes_spring_alone_can_use_the_whole_torque():
+    assert torque(pushed(blind(), 0.1), 0.0) == approx(-MAX_TORQUE)
 
 
 def test_the_brakes_spring_slips_at_the_torque_limit():
