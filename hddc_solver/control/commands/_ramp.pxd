@@ -5,7 +5,7 @@ from .._inertia cimport Inertia
 from ..estimation._twist cimport TwistEstimator
 from ._jerk cimport SCurve
 
-cdef double MAX_TRACKING_ERROR, COASTING_TIME, MAX_SLOWING, MARGIN, MAX_RATIO
+cdef double MAX_TRACKING_ERROR, COASTING_TIME, MAX_SLOWING, SPEED_TOLERANCE, MAX_RATIO
 
 
 @cython.final

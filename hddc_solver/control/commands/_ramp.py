@@ -16,7 +16,7 @@ if not cython.compiled:
 MAX_TRACKING_ERROR = 0.1  # m/s by which the reference may lead. More is a leap on release.
 COASTING_TIME = 2.0  # s. Time constant of the virtual body's drag, so that it stops by itself.
 MAX_SLOWING = 10.0  # 1/s. One wrong sample must not stop the base.
-MARGIN = 0.02  # m/s. A restart this near to a moving goal is no reason to drop the jerk limit.
+SPEED_TOLERANCE = 0.02  # m/s. A restart less far above a moving goal keeps the jerk limit.
 MAX_RATIO = 1e6  # m/rad or rad/m between two motions. The smaller one must still get to move.
 
 
@@ -150,10 +150,10 @@ class Ramp:
         self._note_rest()
 
     def _too_fast(self) -> bool:
-        """Whether the reference must slow down: (twist − goal) · twist > MARGIN |goal|."""
+        """Whether the reference must slow down: (twist − goal) · twist > tolerance |goal|."""
         speed = self._inertia.norm(self.twist)
         excess = speed * speed - self._inertia.inner(self._goal, self.twist)
-        return excess > MARGIN * self._inertia.norm(self._goal)
+        return excess > SPEED_TOLERANCE * self._inertia.norm(self._goal)
 
     def _brake_harder(self, dt: float) -> None:
         """Where deceleration may exceed acceleration, the rest of it removes unwanted velocity.
