@@ -7,7 +7,7 @@ cdef double FIRST_PERIOD, LONGEST_BRIDGE
 
 @cython.final
 cdef class Clock:
-    cdef readonly double now, period, dt, elapsed
+    cdef readonly double now, period, dt, elapsed, passed
     cdef readonly bint late
     cdef double _timeout
     cdef int _samples

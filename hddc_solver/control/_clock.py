@@ -9,7 +9,7 @@ if not cython.compiled:
 
 FIRST_PERIOD = 0.01  # s. Gains start as low as a slow loop needs them.
 MEMORY = 50  # cycles that the mean period spans, which evens out a bus's jitter.
-LONGEST_BRIDGE = 1.000001  # s. Odometry guesses across a gap up to this long.
+LONGEST_BRIDGE = 1.000001  # s. Speeds are integrated across a gap up to this long.
 
 
 class Clock:
@@ -19,7 +19,8 @@ class Clock:
         now: the time of this cycle.
         period: the mean time between cycles.
         dt: the time step to control with, from 0 to ``joint_state_timeout``.
-        elapsed: the time step for odometry; 0 after a jump.
+        elapsed: the time step to integrate speeds over; 0 after a jump.
+        passed: the time since the last cycle, however long; 0 after a jump back.
         late: whether the step has reached that timeout.
     """
 
@@ -37,7 +38,7 @@ class Clock:
         if not 0.0 < elapsed < INFINITY:
             self.skip()
             return elapsed == 0.0
-        self.late = elapsed >= self._timeout
+        self.passed, self.late = elapsed, elapsed >= self._timeout
         self.dt = self._timeout if self.late else elapsed
         if self._samples < MEMORY:
             self._samples += 1
@@ -48,5 +49,5 @@ class Clock:
 
     def skip(self) -> None:
         """A cycle in which no time passes."""
-        self.dt = self.elapsed = 0.0
+        self.dt = self.elapsed = self.passed = 0.0
         self.late = False

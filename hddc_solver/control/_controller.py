@@ -55,6 +55,11 @@ class Controller:
         """Every parameter's value, read-only."""
         return self._parameters
 
+    @property
+    def state(self) -> str:
+        """The ``state`` of :meth:`status`, cheap enough to read in every cycle."""
+        return self._cycle.state()
+
     def check_parameters(self, **changes: Any) -> None:
         """Raise :class:`ParameterError` if :meth:`set_parameters` would. Nothing changes.
 
@@ -138,11 +143,33 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
-        bad = self._stages.readings.read(pivot_angles, wheel_speeds)
-        if wheel_positions is not None:
-            self._stages.travel.read(wheel_positions)
-        self._tick(t)
-        return self._cycle.run(bad)
+        return self._cycle.run(self._read(t, pivot_angles, wheel_speeds, wheel_positions))
+
+    def observe(
+        self,
+        t: float,
+        pivot_angles: ArrayLike,
+        wheel_speeds: ArrayLike,
+        wheel_positions: ArrayLike | None = None,
+    ) -> ControlOutput:
+        """Run one cycle in which the wheels are not ours, as under an emergency stop.
+
+        Twist and pose are estimated as in :meth:`step`. The commands are dropped and the state is
+        ``idle``, however the base is pushed. The next step starts as after :meth:`stop`.
+
+        Args:
+            t: the time of the measurements, in s.
+            pivot_angles: as in :meth:`step`.
+            wheel_speeds: as in :meth:`step`.
+            wheel_positions: as in :meth:`step`.
+
+        Returns:
+            Wheel commands of zero, and the estimates of twist and pose.
+
+        Raises:
+            InputError: if an array has the wrong shape.
+        """
+        return self._cycle.observe(self._read(t, pivot_angles, wheel_speeds, wheel_positions))
 
     def step_open_loop(self, t: float) -> ControlOutput:
         """Run one cycle with no measurements, as if the base followed every twist exactly.
@@ -201,6 +228,16 @@ class Controller:
             stages.runaway.released,
         )
 
+    def _read(
+        self, t: float, angles: ArrayLike, speeds: ArrayLike, positions: ArrayLike | None
+    ) -> int:
+        """Take a sample at ``t``, and return how many drives had a bad number."""
+        bad = self._stages.readings.read(angles, speeds)
+        if positions is not None:
+            self._stages.travel.read(positions)
+        self._tick(t)
+        return bad
+
     def _tick(self, t: float) -> None:
         """Move the clock, deal with its jumps, and let commands expire."""
         clock, commands = self._clock, self._stages.commands
@@ -213,6 +250,7 @@ class Controller:
             return
         if t < clock.now:
             commands.drop_if_older(t + clock.period)
+            self._stages.travel.forget()
         if not clock.tick(t):
             self._cycle.interrupt()
         commands.expire(t)

@@ -10,9 +10,11 @@ cdef class Cycle:
     cdef Stages _stages
     cdef Clock _clock
     cdef bint _effort, _holds, _tracking, _was_braking
-    cdef double _scrub
+    cdef double _scrub, _unseen, _timeout
 
     cpdef object run(self, int bad)
+    cpdef object observe(self, int bad)
+    @cython.locals(seen=bint, gap=bint)
     cpdef estimate(self, int bad)
     cdef judge(self)
     cpdef command(self)

@@ -14,29 +14,50 @@ class Cycle:
     def __init__(self, stages: Stages, clock: Clock) -> None:
         self._stages, self._clock = stages, clock
         self._tracking = self._was_braking = False
-        self._scrub = 0.0
+        self._scrub = self._unseen = 0.0
 
     def configure(self, settings: Settings) -> None:
         self._effort = settings.effort
         self._holds: bool = settings.values["hold_position"]
+        self._timeout: float = settings.values["joint_state_timeout"]
 
     def run(self, bad: int) -> ControlOutput:
         """``bad`` counts the drives whose readings were of no use."""
         s, clock = self._stages, self._clock
         self.estimate(bad)
-        s.delay.update(clock.dt, clock.period)
+        s.delay.update(clock.dt, clock.period, True)
         self.judge()
         self.command()
         return self.apply()
+
+    def observe(self, bad: int) -> ControlOutput:
+        """Nothing acts on the wheels, so nothing is concluded from how they answer."""
+        s, clock = self._stages, self._clock
+        self.stop(False)
+        self.estimate(bad)
+        s.delay.update(clock.dt, clock.period, False)
+        s.frozen.update(clock.dt, False)
+        s.traction.update(clock.dt, s.delay.delay)
+        s.stall.update(clock.dt)
+        s.monitor.judge(clock.dt, 0.0, True)
+        s.runaway.reset()
+        s.assist.reset()
+        s.limiter.limit(s.zeros)
+        return s.limiter.output(s.gyro, s.odometry)
 
     def estimate(self, bad: int) -> None:
         s, clock = self._stages, self._clock
         s.monitor.admit(bad, clock.late)
         s.estimate.update(clock.elapsed, bad > 0 and s.monitor.enough)
         s.standstill.update(clock.elapsed)
-        s.travel.update(clock.elapsed)
+        self._unseen += clock.passed
+        seen, gap = bad < s.readings.count, self._unseen >= self._timeout
+        if seen:
+            s.travel.update(self._unseen, gap)
         s.gyro.update(clock.now, clock.elapsed, clock.period)
-        s.odometry.advance(clock.elapsed)
+        if seen:
+            s.odometry.advance(self._unseen, gap)
+            self._unseen = 0.0
         s.grip.update(clock.dt, clock.period)
 
     def judge(self) -> None:
@@ -96,7 +117,6 @@ class Cycle:
     def interrupt(self) -> None:
         """Tracking will begin again from the twist that is measured then."""
         self._tracking = False
-        self._stages.travel.forget()
         self._stages.runaway.restart()
         self._stages.brake_law.release()
 

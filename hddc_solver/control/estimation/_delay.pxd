@@ -20,7 +20,7 @@ cdef class DelayEstimator:
     cdef double[6][128] _filters
     cdef double[64][128] _history
 
-    cpdef void update(self, double dt, double period) noexcept
+    cpdef void update(self, double dt, double period, bint obeyed) noexcept
     cdef bint _filter(self, double dt) noexcept
     cdef double _band_pass(self, int row, int j, double value, double share, bint twice) noexcept
     @cython.locals(row=int)

@@ -46,12 +46,12 @@ class DelayEstimator:
         self._effort = settings.effort
         self._stated_cycles: float = settings.values["command_delay"] + 0.5
 
-    def update(self, dt: float, period: float) -> None:
-        """Take this cycle's speeds and the last cycle's commands."""
+    def update(self, dt: float, period: float, obeyed: bool) -> None:
+        """Take this cycle's speeds and the last cycle's commands, which teach if ``obeyed``."""
         self._waited += dt
         if self._waited >= SAMPLE_TIME:
             self._step += (self._waited - self._step) / LAGS if self._step else self._waited
-            if self._filter(self._waited):
+            if self._filter(self._waited) and obeyed:
                 self._correlate(self._waited)
                 self._follow_peak(self._waited, period)
             self._waited = 0.0

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport remainder
+from libc.math cimport INFINITY, remainder
 
 from ...kinematics._arrays cimport copy
 from ...kinematics._composition cimport Composer
@@ -8,6 +8,7 @@ from ._readings cimport Readings
 from ._twist cimport TwistEstimator
 
 cdef double TURN, SLACK, LONGEST_HOLD, MEMORY, AGREEMENT, EVIDENCE
+cdef double LONGEST_RUN, UNTURNED, STANDING, DETOUR
 
 
 @cython.final
@@ -17,12 +18,15 @@ cdef class Travel:
     cdef Composer _composer
     cdef Geometry _geometry
     cdef bint known, _new, _started, _alive
-    cdef double _by_positions, _by_speeds
+    cdef double _by_positions, _by_speeds, stray
     cdef double[3] twist
     cdef double[128] _given, _positions, _speeds, _angles
 
     cpdef read(self, object wheel_positions)
     cpdef void forget(self) noexcept
-    cpdef update(self, double dt)
+    cpdef update(self, double dt, bint gap)
+    cdef bint _agree(self) noexcept
     cdef bint _find_turns(self, double dt) noexcept
+    cdef bint _find_turns_in_gap(self, double dt) except -1
+    cdef double _likely_turn(self, int j, double dt) noexcept
     cdef _compose(self, double dt)

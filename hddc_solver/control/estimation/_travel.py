@@ -1,6 +1,6 @@
 """The base's motion by the wheels' positions, which no error of a time stamp can change."""
 
-from math import tau
+from math import pi, tau
 from typing import Any
 
 import cython
@@ -12,6 +12,7 @@ from ._readings import Readings
 from ._twist import TwistEstimator
 
 if not cython.compiled:
+    from math import inf as INFINITY
     from math import remainder
 
     from ...kinematics._arrays import copy
@@ -22,6 +23,10 @@ LONGEST_HOLD = 0.15  # s of turning on top of that, for positions that are updat
 MEMORY = 20.0  # rad of turning over which positions and speeds are compared.
 AGREEMENT = 2.0  # factor within which they must agree. Beyond it, positions are not in radians.
 EVIDENCE = 5.0  # rad²/s, the sum of speed × turn, before that is judged: some 10 mm of travel.
+LONGEST_RUN = 5.0  # s. A wheel that turns before and after a longer gap may have stood in between.
+UNTURNED = 0.05  # rad. The wheels of a base that only rocks on its tyres turn by less.
+STANDING = 0.5  # rad/s. Above the noise of a wheel's speed at rest.
+DETOUR = 0.75  # of the distance rolled. A path with a right angle in it ends so far from its line.
 
 
 class Travel:
@@ -30,6 +35,8 @@ class Travel:
     Attributes:
         known: whether this cycle had positions that agree with the speeds.
         twist: the displacement since the last cycle over its duration, if that is known.
+        stray: after a gap, how far from that displacement the base may be, in m. It is infinite
+            if whole turns may be missing.
     """
 
     def __init__(self, readings: Readings, estimate: TwistEstimator) -> None:
@@ -37,7 +44,7 @@ class Travel:
         self._given, self._positions = padded([]), padded([])
         self._speeds, self._angles = padded([]), padded([])
         self.twist = [0.0] * 3
-        self._by_positions = self._by_speeds = 0.0
+        self._by_positions = self._by_speeds = self.stray = 0.0
         self.known = self._new = self._started = self._alive = False
 
     def configure(self, settings: Settings) -> None:
@@ -53,16 +60,16 @@ class Travel:
         """What the wheels turn until the next positions is not counted."""
         self._started = False
 
-    def update(self, dt: float) -> None:
-        """``dt`` is the time since the last update, in s."""
-        self.known = False
+    def update(self, dt: float, gap: bool) -> None:
+        """``dt`` is the time since the last update, in s; ``gap`` if readings were missed in it."""
+        self.known, self.stray = False, INFINITY
         if self._new and self._started and not dt:  # its turns count in the next cycle
             self._new = False
             return
-        if self._new and self._started and self._find_turns(dt):
-            larger = max(self._by_speeds, self._by_positions)
-            agree = larger < max(AGREEMENT * min(self._by_speeds, self._by_positions), EVIDENCE)
-            self.known = agree and self._alive
+        if self._new and self._started and gap:
+            self.known = self._agree() and self._find_turns_in_gap(dt)
+        elif self._new and self._started:
+            self.known = self._find_turns(dt) and self._agree() and self._alive
         if self.known:
             self._compose(dt)
         self._started, self._new = self._new, False
@@ -70,6 +77,10 @@ class Travel:
             for j in range(2 * self._geometry.count):
                 self._positions[j], self._speeds[j] = self._given[j], self._readings.speeds[j]
                 self._angles[j // 2] = self._readings.angles[j // 2]
+
+    def _agree(self) -> bool:
+        larger = max(self._by_speeds, self._by_positions)
+        return larger < max(AGREEMENT * min(self._by_speeds, self._by_positions), EVIDENCE)
 
     def _find_turns(self, dt: float) -> bool:
         """Fill the composer's speeds. Of the turns that a wrap allows, the likeliest is taken."""
@@ -91,6 +102,44 @@ class Travel:
         self._by_positions = kept * self._by_positions + by_positions
         self._by_speeds = kept * self._by_speeds + by_speeds
         return True
+
+    def _find_turns_in_gap(self, dt: float) -> bool:
+        """Fill the composer's speeds, and ``stray``.
+
+        A change of more than a turn shows that the sender went on counting, unless it has begun
+        anew within the first turn. Any other change may lack whole turns.
+        """
+        turned = farthest = fastest = rolled = swing = 0.0
+        possible = True
+        for j in range(2 * self._geometry.count):
+            if self._estimate.used[j // 2]:
+                change = abs(self._given[j] - self._positions[j])
+                if not change < 1e15:
+                    return False
+                turned, farthest = max(turned, change), max(farthest, abs(self._given[j]))
+                fastest = max(fastest, abs(self._speeds[j]), abs(self._readings.speeds[j]))
+                rolled = max(rolled, change * self._geometry.radius[j])
+                angle = self._readings.angles[j // 2] - self._angles[j // 2]
+                swing = max(swing, abs(remainder(angle, TURN)))
+                possible &= change < self._geometry.max_speed[j] * dt
+        counted = possible and min(turned, farthest) > TURN
+        stood = turned < UNTURNED and fastest < STANDING
+        for j in range(2 * self._geometry.count):
+            change = self._given[j] - self._positions[j] if self._estimate.used[j // 2] else 0.0
+            likely = change if counted or stood else self._likely_turn(j, dt)
+            self._composer.speeds[j] = (likely + remainder(change - likely, TURN)) / dt
+        if counted or stood:  # castors that have swung right round allow twice the distance
+            self.stray = rolled * (DETOUR + (2.0 - DETOUR) * swing / pi)
+        return self._alive or counted or stood
+
+    def _likely_turn(self, j: int, dt: float) -> float:
+        """In rad. The slower of a wheel's two speeds lasted, and the rest of the faster did not."""
+        before, after = self._speeds[j], self._readings.speeds[j]
+        lasting = 0.0
+        if before * after > 0.0 and dt < LONGEST_RUN:
+            lasting = before if abs(before) < abs(after) else after
+        rest, most = (0.5 * (before + after) - lasting) * dt, 0.5 * TURN - SLACK
+        return lasting * dt + max(-most, min(most, rest))
 
     def _compose(self, dt: float) -> None:
         """At the pivot angles of the middle of the step."""
