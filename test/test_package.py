@@ -24,6 +24,7 @@ LAYERS = [
     "description",
     "kinematics",
     "control",
+    "robot",
     "calibration",
     "sim",
     "kelo",

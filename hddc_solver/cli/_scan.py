@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 from ..description import Drive, Platform
 from ..errors import HddcError
-from ..kelo._frames import Reading, decode
+from ..kelo._frames import decode
 from ..kelo._slaves import mismatches, remarks
+from ..robot._backend import Reading
 from ._common import add_platform, fixed, read_platform, table
 from ._push import check_by_pushing
 
@@ -100,7 +101,7 @@ def _cells(drive: Drive | None, reading: Reading) -> list[str]:
     drive = drive or Drive("unlisted", 0.0, 0.0)
     angle = (math.degrees(reading.pivot_angle - drive.pivot_offset) + 180) % 360 - 180
     return [
-        reading.describe(),
+        reading.status.text,
         fixed(reading.pivot_angle, 3),
         fixed(angle, 1),
         fixed(reading.speeds[0] * drive.left_sign, 2),

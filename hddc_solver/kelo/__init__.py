@@ -1,1 +1,1 @@
-"""KELO drives on EtherCAT: frames, the bus and each drive's states. It has no public names."""
+"""KELO drives on EtherCAT: frames, the bus and its back end. It has no public names."""

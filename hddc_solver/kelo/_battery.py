@@ -2,15 +2,24 @@
 
 import math
 import struct
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-# Only what is used: its time; error bits; the base's current; the cells' voltage and charge.
-_INPUTS = struct.Struct("<Q2xH2xf24xf8xH12x")
+from ..robot._backend import BatteryReading, Pair
+
+if TYPE_CHECKING:
+    from ._bus import Bus
+
+# Only what is used: its time; error bits; the base's current; the cells' voltage, current,
+# temperature and charge.
+_INPUTS = struct.Struct("<Q2xH2xf24x3fH12x")
 _OUTPUTS = struct.Struct("<2I2H")
 SIZES = _INPUTS.size, _OUTPUTS.size
 
 _RESET, _CHARGE, _CHARGER_ID = 0x10, 0x220, 0x0C
 _RESET_TIME = 0.05  # s for which a reset is sent, since single frames get lost
+_VOLTAGES, _CURRENTS = (0.0, 100.0), (-500.0, 500.0)  # V and A; beyond them, a reading is wrong
+_TEMPERATURES = (-60.0, 150.0)  # °C. The unit is not sure, so a higher reading is taken for K.
+_FREEZING = 273.15  # K
 _ERRORS = (
     "low battery",
     "empty memory",
@@ -23,35 +32,44 @@ _ERRORS = (
 """By bit."""
 
 
-class BatteryReading(NamedTuple):
-    """``current`` is what the base draws, in A. ``charge`` is from 0 to 1, or NaN."""
+def decode_battery(inputs: bytes, charging: bool) -> BatteryReading:
+    """Read a battery's inputs.
 
-    time: int
-    voltage: float
-    current: float
-    charge: float
-    errors: tuple[str, ...]
-
-
-def decode_battery(inputs: bytes) -> BatteryReading:
-    """Read a battery's inputs. No source gives the charge's unit; up to 100, it is taken for %."""
-    time, bits, current, voltage, percent = _INPUTS.unpack(inputs)
+    No source gives the charge's unit; up to 100, it is taken for %. Nor does one give the sign of
+    the cells' current, so that counts only on the charger, and as positive into them.
+    """
+    time, bits, drawn, voltage, into_cells, temperature, percent = _INPUTS.unpack(inputs)
     errors = [_ERRORS[n] if n < len(_ERRORS) else f"bit {n}" for n in range(16) if bits >> n & 1]
-    charge = percent / 100 if percent <= 100 else math.nan
-    return BatteryReading(time, voltage, current, charge, tuple(errors))
+    celsius = temperature - _FREEZING if temperature > _TEMPERATURES[1] else temperature
+    return BatteryReading(
+        time=time,
+        voltage=_within(voltage, _VOLTAGES),
+        current=_within(into_cells if charging else -drawn, _CURRENTS),
+        charge=percent / 100 if percent <= 100 else math.nan,
+        temperature=_within(celsius, _TEMPERATURES) if temperature else math.nan,
+        errors=tuple(errors),
+    )
 
 
-class Battery:
-    """The battery that is slave ``number``. ``command`` is its entry in ``board_commands``."""
+def _within(value: float, bounds: Pair) -> float:
+    return value if bounds[0] <= value <= bounds[1] else math.nan
 
-    def __init__(self, number: int, command: int) -> None:
-        self.number, self._command = number, command
+
+class RobileBattery:
+    """A ``Battery`` that is slave ``number``. ``command`` is its entry in ``board_commands``."""
+
+    def __init__(self, bus: "Bus", number: int, command: int) -> None:
+        self._bus, self.number, self._command = bus, number, command
         self.charging = False
-        """Whether the charger is switched on."""
         self._reset_until = -math.inf
 
+    def problem(self) -> str:
+        return self._bus.problem(self.number)
+
+    def read(self) -> BatteryReading:
+        return decode_battery(self._bus.inputs(self.number), self.charging)
+
     def reset_errors(self, now: float) -> None:
-        """Ask it to clear its errors."""
         self._reset_until = now + _RESET_TIME
 
     def outputs(self, now: float) -> bytes:

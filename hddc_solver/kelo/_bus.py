@@ -14,7 +14,7 @@ What this relies on, as read in pysoem 1.1.13 and the SOEM inside it:
 import math
 import sys
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -51,7 +51,12 @@ class Bus:
             self.slaves = self._enumerate()
             self._known = {s.number: self._machine(s) for s in self.slaves if not s.doubt}
             self._undo = undo.pop_all()
-        self._zeros = [bytes(slave.sizes[1]) for slave in self.slaves]
+        self._receivers = [
+            (slave.number, port, bytes(slave.sizes[1]))
+            for slave, port in zip(self.slaves, self._ports, strict=True)
+            if slave.sizes[1]
+        ]
+        self._wait, self._full_counter = _microseconds(frame_timeout), self._master.expected_wkc
 
     def close(self) -> None:
         """Put the slaves in INIT, where they act on no outputs, and free the interface."""
@@ -60,10 +65,10 @@ class Bus:
     def start(self) -> None:
         """Take the known slaves to OP, with zero outputs. The others stay below it."""
         deadline = time.monotonic() + _START_TIMEOUT
-        while waiting := [number for number in self._known if not self.is_operational(number)]:
+        while waiting := [number for number in self._known if self.problem(number)]:
             if time.monotonic() > deadline:
                 raise HddcError(
-                    "; ".join(f"{self.slaves[n - 1]} {self.describe_state(n)}" for n in waiting)
+                    "; ".join(f"{self.slaves[n - 1]} {self.problem(n)}" for n in waiting)
                     + ". Check the cables, and switch the base off and on."
                 )
             self.exchange({})
@@ -75,59 +80,57 @@ class Bus:
 
     def exchange(self, outputs: Mapping[int, bytes]) -> None:
         """Send these outputs, by bus number, and zeros to all other slaves. Wait for the inputs."""
-        for number, (port, zeros) in enumerate(zip(self._ports, self._zeros, strict=True), 1):
+        for number, port, zeros in self._receivers:
             data = outputs.get(number, zeros)
             if len(data) != len(zeros):
                 raise ValueError(f"slave {number} takes {len(zeros)} bytes, not {len(data)}")
-            if data:
-                port.output = data
+            port.output = data
         self._master.send_processdata()
-        counter = self._master.receive_processdata(_microseconds(self._frame_timeout))
+        counter = self._master.receive_processdata(self._wait)
         self.answered = counter > 0
         if counter < 0:
             self.lost_frames += 1
             return
-        self.short_frames += counter != self._master.expected_wkc
+        self.short_frames += counter != self._full_counter
         if counter != self._counter:
             self._counter, self._next_poll = counter, -math.inf
 
     def inputs(self, number: int) -> bytes:
         """The last inputs that came from a slave, however long ago."""
-        return bytes(self._ports[number - 1].input)
+        inputs: bytes = self._ports[number - 1].input
+        return inputs
 
-    def is_operational(self, number: int) -> bool:
-        """Whether the slave was in OP when it last told its state."""
-        return number in self._known and self._known[number].state == OP
-
-    def describe_state(self, number: int) -> str:
-        """Why a slave is not operational."""
+    def problem(self, number: int) -> str:
+        """Empty if a known slave was in OP when it last told its state, and else what it is in."""
+        if self._known[number].state == OP:
+            return ""
         code = self._ports[number - 1].al_status
         cause = f": {self._soem.al_status_code_to_string(code)}" if code else ""
         return f"is in EtherCAT state {self._known[number].state:#04x}, not in OP{cause}"
 
-    def tend(self, now: float, given_up: Collection[int] = ()) -> dict[int, bool]:
+    def tend(self, now: float) -> dict[int, bool] | None:
         """Now and then, read the states and move each slave a step towards OP, without waiting.
 
-        Returns the slaves that have got a step further, each with whether it has just restarted.
+        Returns the slaves that have got a step further, each with whether it has just restarted;
+        or None if it was not yet time.
         """
         if now < self._next_poll or not self.answered:
-            return {}
+            return None
         self._next_poll = now + _POLL_PERIOD
         self._master.read_state()
         risen = {}
         for number, slave in self._known.items():
             state = slave.port.state  # 0 if the slave is away, but also if the question was lost
-            if not state and (number in given_up or not self._is_back(slave.port)):
+            if not state and not self._is_back(slave.port):
                 continue
             if slave.observe(state or slave.port.state):
                 risen[number] = slave.state == INIT
-            if number not in given_up:
-                with suppress(self._soem.WkcError):  # the next poll tries again
-                    slave.advance(now, _microseconds(self._frame_timeout))
+            with suppress(self._soem.WkcError):  # the next poll tries again
+                slave.advance(now, self._wait)
         return risen
 
     def retry(self) -> None:
-        """Allow again the set-ups that have run out."""
+        """Treat each slave as if it had only just dropped out."""
         for slave in self._known.values():
             slave.retry()
 
@@ -144,8 +147,7 @@ class Bus:
         SOEM finds it by position, and cannot tell two drives apart. Positions shift while any
         slave is away, so first the last position must be filled.
         """
-        timeout = _microseconds(self._frame_timeout)
-        if self._ports[-1].recover(timeout) <= 0 or port.recover(timeout) <= 0:
+        if self._ports[-1].recover(self._wait) <= 0 or port.recover(self._wait) <= 0:
             return False
         return 0 < int(port.state_check(INIT, 0)) < SAFE_OP
 

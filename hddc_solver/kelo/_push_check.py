@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..description import Drive
-from ._frames import Pair, Reading
+from ..robot._backend import Pair, Reading
 
 LEG = 0.25  # m that a castor must roll straight. After 25 offsets, none still points backwards.
 _STRAIGHT = math.radians(10)  # by which its pivot may sway meanwhile
@@ -43,7 +43,8 @@ class PushCheck:
         """Take a reading that was decoded for the usual wiring, until that many legs are known."""
         last, self._last = self._last or reading, reading
         dt = min(max((reading.time - last.time) * 1e-9, 0.0), _LONGEST_STEP)
-        if len(self.legs) >= wanted_legs or not math.isfinite(reading.motion):
+        motion = sum(reading.speeds) + reading.pivot_angle + reading.pivot_speed
+        if len(self.legs) >= wanted_legs or not math.isfinite(motion):
             return
         if abs(_wrapped(reading.pivot_angle - self._anchor)) > _STRAIGHT:
             self._begin(reading.pivot_angle)

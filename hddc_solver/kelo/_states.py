@@ -16,7 +16,8 @@ _UNITS = ((0x800, 8, 2), (0x600, 16, 4))
 _UNIT_COUNT = 4  # of each; two for the mailbox and two for process data
 _FIRST_RETRY = 0.2  # s until a request is repeated, since a slave that boots ignores it
 _BACKOFF = 1.5  # times longer each time, so that a slow change is left in peace
-_MOST_SETUPS = 3  # of one slave, for one drop-out
+_LONGEST_RETRY = 5.0  # s; the longest that a change of state is given at the start
+_MOST_SETUPS = 3  # of one slave for one drop-out. More are made, but count as no progress.
 
 
 def request(target: Any, state: int) -> None:
@@ -50,14 +51,14 @@ class StateMachine:
 
     def advance(self, now: float, timeout: int) -> None:
         """Ask for the next state, if that is due. A lost frame raises pysoem's WkcError."""
-        if self.state == OP or now < self._due or self.setups > _MOST_SETUPS:
+        if self.state == OP or now < self._due:
             return
         if self.state == INIT:
             for address, data in self._registers.items():
                 self.port._fpwr(address, data, timeout)
         following = {INIT: PRE_OP, PRE_OP: SAFE_OP, SAFE_OP: OP}.get(self.state, INIT)
         request(self.port, self.state | _ACKNOWLEDGE if self.state & _ERROR else following)
-        self._due, self._wait = now + self._wait, self._wait * _BACKOFF
+        self._due, self._wait = now + self._wait, min(self._wait * _BACKOFF, _LONGEST_RETRY)
 
     def retry(self) -> None:
         """Begin again, however often it has failed."""

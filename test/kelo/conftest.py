@@ -75,4 +75,4 @@ def bench(emulator, robot, monkeypatch):
 
     yield make
     for each in made:
-        each.base.close()
+        each.backend.close()

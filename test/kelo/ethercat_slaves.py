@@ -71,8 +71,8 @@ class Slave:
         data = self.memory[OUTPUTS : OUTPUTS + self.output_size]
         return bytes(data if self.state == OP else self.output_size)
 
-    def set_inputs(self, data):
-        self.memory[INPUTS : INPUTS + len(data)] = data
+    def set_inputs(self, data, at=0):
+        self.memory[INPUTS + at : INPUTS + at + len(data)] = data
 
     def enter(self, state, code=0):
         self.memory[AL_STATUS], self.memory[AL_CODE] = state | (ERROR if code else 0), code

@@ -1,9 +1,12 @@
 """The base that the tests drive, and a Base on a clock that follows its frames."""
 
+from contextlib import ExitStack
+
 import numpy as np
 
-from hddc_solver.kelo._base import Base
-from hddc_solver.kelo._parameters import PARAMETERS
+from hddc_solver.robot._backend import open_backend
+from hddc_solver.robot.drives._base import Base
+from hddc_solver.robot.drives._parameters import PARAMETERS
 
 PORT = "ecat"
 PERIOD = 0.002
@@ -41,7 +44,14 @@ class Bench:
     def __init__(self, emulator, platform, settings):
         self.emulator, self.log, self.now = emulator, [], 0.0
         settings = {**DEFAULTS, "frame_timeout": 5.0, **settings}
-        self.base = Base(platform, PORT, settings, self.log.append)
+        self.backend = open_backend(
+            "ethercat", platform, {**settings, "interface": PORT}, self.log.append
+        )
+        with ExitStack() as undo:
+            undo.callback(self.backend.close)
+            self.base = Base(platform, self.backend, settings, self.log.append)
+            undo.pop_all()
+        self.drives, self.sample = platform.drives, None
 
     def run(self, seconds, commands=None, period=PERIOD):
         """Cycle, and return for each cycle which drives were usable."""
@@ -50,19 +60,28 @@ class Bench:
             self.now += period
             if commands is not None:
                 self.base.command(self.now, commands)
-            self.base.cycle(self.now)
-            usable.append([self.base.is_usable(unit) for unit in self.base.units])
+            self.sample = self.base.cycle(self.now)
+            usable.append(np.isfinite(self.joints("positions")[:, 0]))
         return np.array(usable)
+
+    def joints(self, field):
+        """A row for each drive, from the last cycle."""
+        if self.sample is None:
+            return np.full((len(self.drives), 3), np.nan)
+        return np.reshape(getattr(self.sample, field), (-1, 3))
+
+    @property
+    def yaw_rate(self):
+        return self.sample and self.sample.yaw_rate
 
     def control(self, controllers, twist):
         """One cycle in which the first Controller drives, and only it gets the gyros."""
-        base, first = self.base, controllers[0]
-        readings = [(unit.drive, unit.health.reading) for unit in base.units]
-        angles = [reading.pivot_angle - drive.pivot_offset for drive, reading in readings]
-        if base.yaw_rate:
-            first.measure_yaw_rate(self.now, *base.yaw_rate)
+        first = controllers[0]
+        angles = self.joints("positions")[:, 0] - [drive.pivot_offset for drive in self.drives]
+        if self.yaw_rate:
+            first.measure_yaw_rate(self.now, *self.yaw_rate)
         first.command_twist(self.now, twist)
-        speeds = [reading.speeds for _, reading in readings]
+        speeds = self.joints("velocities")[:, 1:]
         outputs = [each.step(self.now, angles, speeds) for each in controllers]
         self.run(PERIOD, outputs[0].wheel_commands.ravel().tolist())
         return outputs
@@ -79,12 +98,16 @@ class Bench:
         self.run_until(lambda: self.base.ready)
         return self
 
+    def park(self, hold, commands=None):
+        self.base.park(self.now, hold)
+        self.run_until(lambda: not self.base.parking, commands)
+
     def recover(self, commands=None):
         self.run_until(lambda: self.states == ["healthy"] * 4, commands)
 
     @property
     def states(self):
-        return [unit.health.state.value for unit in self.base.units]
+        return [drive.state for drive in self.base.health().drives]
 
     @property
     def truth(self):

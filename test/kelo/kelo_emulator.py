@@ -30,6 +30,44 @@ PRODUCTS = {
     "long drive": ("KELOD105", 0x500, 0x02001001, 180, 36),
 }
 
+MOTOR = ("angle", "speed", "d", "q", "u", "v", "w", "voltage", "vu", "vv", "vw", "temperature")
+DRIVE_FIELDS = {
+    **{"status1": "H", "status2": "H", "time": "Q", "setpoint time": "Q"},
+    **{f"{name}{motor}": "f" for motor in (1, 2) for name in MOTOR},
+    **{"pivot angle": "f", "pivot speed": "f", "bus voltage": "f", "imu time": "Q"},
+    **{f"{name} {axis}": "f" for name in ("acceleration", "gyro") for axis in "xyz"},
+    **dict.fromkeys(("imu temperature", "pressure", "input current"), "f"),
+}
+BATTERY_FIELDS = {
+    **{"time": "Q", "status": "H", "errors": "H", "warnings": "H"},
+    **dict.fromkeys(("current", "output voltage", "power", "aux current", "data1"), "f"),
+    **{"data2": "I", "device": "H", "cell status": "H"},
+    **dict.fromkeys(("voltage", "cell current", "temperature"), "f"),
+    **{"percent": "H", "serial": "I", "cell data1": "I", "cell data2": "f"},
+}
+BATTERY = {
+    **{"errors": 0, "current": 2.5, "voltage": 26.5, "percent": 80},
+    **{"cell current": -2.5, "temperature": 24.0},
+}
+ODD_FLOATS = (math.nan, math.inf, -math.inf, 1e30, -1e30, 3e38, 1e-40, 0.0)
+
+
+def fields_of(kind):
+    """The name and the struct code of each input field of a kind of slave, in their order."""
+    size = PRODUCTS[kind][3]
+    words = {f"word {n}": "H" for n in range(size // 2)}
+    return {172: DRIVE_FIELDS, 68: BATTERY_FIELDS}.get(size, words)
+
+
+def random_value(code, random):
+    """For a field: any bits; and for a float as often an odd one, or one of a likely size."""
+    way = random.integers(3) if code == "f" else 0
+    if way == 0:
+        return struct.unpack(f"<{code}", random.bytes(struct.calcsize(f"<{code}")))[0]
+    if way == 1:
+        return ODD_FLOATS[random.integers(len(ODD_FLOATS))]
+    return random.choice((-1, 1)) * 10 ** random.uniform(-1, 3)
+
 
 class Firmware:
     """A drive. Motor 1 is the right wheel unless ``swapped``; the right one counts backwards."""
@@ -42,6 +80,7 @@ class Firmware:
         self.status = None  # forced, as (status1, status2)
         self.latched = False  # whether a disable clears the forced status
         self.frozen = False
+        self.voltage, self.temperatures = 25.5, (0.0, 0.0)  # of motors 1 and 2; 0 is unknown
         self.clock = 702048169169022583
         self.currents, self.integrals = (0.0, 0.0), [0.0, 0.0]
 
@@ -82,10 +121,26 @@ class Firmware:
         (pivot, left, right), (pivot_rate, left_rate, right_rate) = positions, velocities
         angles, speeds = self._motors(left, right), self._motors(left_rate, right_rate)
         motor1, motor2 = (
-            (angles[m] % math.tau, speeds[m], 9.0, self.currents[m], *[9.0] * 8) for m in (0, 1)
+            (
+                angles[m] % math.tau,
+                speeds[m],
+                9.0,
+                self.currents[m],
+                *[9.0] * 7,
+                self.temperatures[m],
+            )
+            for m in (0, 1)
         )
         gyro = self.gyro_axis * turning + self._random.normal(self.gyro_bias, self.gyro_noise)
-        rest = (pivot % math.tau, pivot_rate, 25.5, self.clock, *[9.0] * 3, *gyro, *[9.0] * 3)
+        rest = (
+            pivot % math.tau,
+            pivot_rate,
+            self.voltage,
+            self.clock,
+            *[9.0] * 3,
+            *gyro,
+            *[9.0] * 3,
+        )
         self.slave.set_inputs(
             struct.pack("<2H2Q27fQ9f", *status, self.clock, 0, *motor1, *motor2, *rest)
         )
@@ -112,7 +167,9 @@ class Emulator:
             n = drive.ethercat_number
             old = kinds[n - 1] == "old drive"
             self.drives[n] = Firmware(self.slaves[n - 1], old, drive.swap_motors, random)
-        self.battery = {"errors": 0, "current": 2.5, "voltage": 26.5, "percent": 80}
+        self.battery = {}  # fields that differ from BATTERY
+        self._kinds, self._random, self._corruptions = kinds, random, []
+        self.worst_tilt = 0.0
         self.lose_every = self.frames = 0
         self.mute = False
         self.history = {number: [] for number in self.drives}
@@ -139,7 +196,7 @@ class Emulator:
         for slave in self.slaves:
             slave.tick(PERIOD)
             if slave.input_size == 68:
-                slave.set_inputs(self._battery_inputs(**self.battery))
+                slave.set_inputs(self._battery_inputs())
         if self.hand is not None:  # it keeps the base at this twist
             self.plant.push((self.hand - self.plant.twist) * (1500, 1500, 300))
         for _ in range(2):
@@ -154,10 +211,46 @@ class Emulator:
             drive.measure(*(each[3 * index : 3 * index + 3] for each in joints), turning[index])
             if drive.slave.output_size == 36:
                 self._record(self.history[number], drive.command)
+        self.worst_tilt = max(self.worst_tilt, self._tilt())
+        self._corrupt()
 
-    def _battery_inputs(self, errors, current, voltage, percent):
-        board = (round(1e3 * self.plant.time), 0, errors, 0, current, *[9.0] * 4, 9)
-        return struct.pack("<Q3H5fI2H3fH2If", *board, 9, 9, voltage, 9.0, 9.0, percent, 9, 9, 9.0)
+    def _battery_inputs(self):
+        values = {"time": round(1e3 * self.plant.time), **BATTERY, **self.battery}
+        layout = "<" + "".join(BATTERY_FIELDS.values())
+        return struct.pack(layout, *(values.get(name, 9) for name in BATTERY_FIELDS))
+
+    def _tilt(self):
+        _, i, j, _ = self.plant._engine.data.qpos[3:7].tolist()
+        return 2 * math.asin(min(math.hypot(i, j), 1.0))
+
+    def corrupt(self, number, field, value=None, frames=1):
+        """Overwrite one of ``fields_of`` a slave in the next frames, after any earlier such call.
+
+        Without a value, each frame gets another random one.
+        """
+        self._corruptions += [(number, field, value)] * frames
+
+    def corrupt_all(self, frames=1, pause=0, but=()):
+        """Each field of each slave in turn, in a random order, with good frames between them."""
+        fields = [
+            (number, field)
+            for number, kind in enumerate(self._kinds, 1)
+            for field in fields_of(kind)
+            if field not in but
+        ]
+        for index in self._random.permutation(len(fields)):
+            self.corrupt(*fields[index], frames=frames)
+            self._corruptions += [None] * pause
+
+    def _corrupt(self):
+        if not (self._corruptions and (corruption := self._corruptions.pop(0))):
+            return
+        number, field, value = corruption
+        fields = fields_of(self._kinds[number - 1])
+        before = "".join(list(fields.values())[: list(fields).index(field)])
+        value = random_value(fields[field], self._random) if value is None else value
+        data = struct.pack(f"<{fields[field]}", value)
+        self.slaves[number - 1].set_inputs(data, at=struct.calcsize(f"<{before}"))
 
     def _record(self, history, command):
         word = command[0]
@@ -171,6 +264,9 @@ class Emulator:
             "time": self.plant.time,
             "pose": self.plant.pose,
             "twist": self.plant.twist,
+            "tilt": self._tilt(),
+            "worst tilt": self.worst_tilt,
+            "corruptions left": len(self._corruptions),
             "positions": self.plant.joint_positions,
             "velocities": self.plant.joint_velocities,
             "efforts": self.plant.joint_efforts,
@@ -205,6 +301,9 @@ class Emulator:
     def lift_wheels(self, drive):
         for side in (0, 1):
             self.plant.lift_wheel(drive, side)
+
+    def place_wall(self, gap):
+        self.plant.place_wall(gap)
 
     def push(self, speed):
         """Set the base rolling along x, as a hand would."""

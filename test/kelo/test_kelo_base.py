@@ -33,16 +33,15 @@ def test_each_wheel_gets_its_own_torque_and_reports_its_own_motion(bench):
     rig = bench().enable()
     torques = np.array([0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2])
     rig.run(0.7, torques.tolist())
-    truth, health = rig.truth, [unit.health for unit in rig.base.units]
+    truth = rig.truth
     positions, velocities, efforts = (
         truth[key].reshape(4, 3) for key in ("positions", "velocities", "efforts")
     )
     assert efforts[:, 1:].ravel() == pytest.approx(torques)
-    assert np.ravel([each.reading.currents for each in health]) * 0.29 == pytest.approx(torques)
+    assert rig.joints("efforts")[:, 1:].ravel() == pytest.approx(torques)
     assert positions[:, 1:].max() > math.tau
-    assert np.array([each.angles for each in health]) == pytest.approx(positions[:, 1:], abs=0.1)
-    speeds = np.array([each.reading.speeds for each in health])
-    assert speeds == pytest.approx(velocities[:, 1:], abs=0.5)
+    assert rig.joints("positions")[:, 1:] == pytest.approx(positions[:, 1:], abs=0.1)
+    assert rig.joints("velocities") == pytest.approx(velocities, abs=0.5)
 
 
 @pytest.mark.parametrize("bad", [PUSH[1:], [], [math.nan, *PUSH[1:]], [*PUSH[1:], -math.inf]])
@@ -91,7 +90,7 @@ def test_a_passive_base_is_read_while_it_is_pushed_and_obeys_nothing(bench, emul
     rig.base.enable(rig.now)
     emulator.push(0.5)
     assert rig.run(0.3, PUSH)[2:].all()
-    assert rig.base.units[0].health.reading.speeds[0] * 0.0525 == pytest.approx(0.4, abs=0.1)
+    assert rig.joints("velocities")[0, 1] * 0.0525 == pytest.approx(0.4, abs=0.1)
     assert all(told(rig.truth, number) == ["off"] for number in NUMBERS)
 
 
@@ -99,7 +98,8 @@ def test_no_drive_moves_until_all_have_come_up(bench, emulator):
     emulator.set_drive(9, status=(56, 2051))
     rig = bench()
     rig.base.enable(rig.now)
-    assert not rig.run(5.0, PUSH, period=0.02).any()
+    assert rig.run(5.0, PUSH, period=0.02)[1:].all()  # for odometry
+    assert not rig.base.ready
     assert "torque" not in told(rig.truth, 3)
     emulator.set_drive(9, status=None)
     rig.recover()
@@ -119,7 +119,7 @@ def test_lost_frames_are_ridden_out_and_give_no_readings(bench, emulator):
     rig = bench(**SHORT_WAIT).enable()
     emulator.set(lose_every=5)
     usable = rig.run(0.4, PUSH)
-    assert 30 < rig.base.bus.lost_frames <= (~usable.any(axis=1)).sum() < 150
+    assert 30 < rig.base.health().lost_frames <= (~usable.any(axis=1)).sum() < 150
     assert (rig.states, rig.log) == (["healthy"] * 4, [])
     assert told(rig.truth, 3) == ["off", "brake", "torque"]
 
@@ -153,8 +153,10 @@ def test_after_a_long_outage_the_base_waits_to_be_enabled_again(bench, emulator)
     emulator.link(False)
     rig.run(4.0, period=0.2)
     emulator.link(True)
-    assert not rig.run(1.0, PUSH, period=0.01).any()
-    assert doing(rig.truth) == ["off"] * 4
+    rig.run_until(lambda: doing(rig.truth) == ["brake"] * 4, PUSH)
+    rig.run(1.0, PUSH, period=0.01)
+    assert (rig.states, rig.base.ready) == (["failed"] * 4, False)
+    assert "torque" not in told(rig.truth, 3)
     assert "recovery_timeout has passed" in rig.log[-1]
     rig.enable().run_until(lambda: doing(rig.truth) == ["torque"] * 4, PUSH)
 
@@ -195,7 +197,7 @@ def test_a_drive_whose_firmware_hangs_is_found_by_its_clock(bench, emulator):
     rig = bench().enable()
     emulator.set_drive(5, frozen=True)
     assert not rig.run(0.2, PUSH)[1:, 3].any()
-    assert rig.base.bus.short_frames == 0
+    assert rig.base.health().short_frames == 0
     assert doing(rig.truth)[3] == "off"
 
 
@@ -209,8 +211,10 @@ def test_a_latched_error_is_cleared_three_times_and_no_more(bench, emulator, sta
     assert told(rig.truth, 7).count("brake") == 1  # it was never braked under the moving base
     emulator.set_drive(7, status=status, latched=True)
     assert not rig.run(1.0, PUSH, period=0.01)[1:, 0].any()
-    assert doing(rig.truth) == ["off", "torque", "torque", "torque"]
-    assert f"reports error ({status[0]}/{status[1]}), and stays off" in rig.log[-1]
+    assert rig.truth["efforts"][1::3] == pytest.approx([0, 0.3, 0.3, 0.3])
+    assert f"reports error ({status[0]}/{status[1]}), and now only brakes" in rig.log[-1]
+    rig.run(0.2)
+    assert (rig.states[0], doing(rig.truth)) == ("failed", ["brake"] * 4)
 
 
 def test_an_error_that_stays_is_given_up(bench, emulator):
@@ -218,16 +222,15 @@ def test_an_error_that_stays_is_given_up(bench, emulator):
     emulator.set_drive(7, status=(127, 2051))
     assert not rig.run(3.1, period=0.02)[1:, 0].any()
     assert rig.states == ["failed", "healthy", "healthy", "healthy"]
-    assert doing(rig.truth)[0] == "off"
+    rig.run(5.0, period=0.02)
+    assert len(rig.log) == 2
 
 
 @pytest.mark.parametrize("stop_timeout", [3.0, 0.02])
 def test_a_stop_brakes_to_rest_within_its_time_and_then_disables(bench, stop_timeout):
     rig = bench(stop_timeout=stop_timeout).enable()
     rig.run(0.5, PUSH)
-    rig.base.begin_stop(rig.now)
-    rig.run_until(lambda: rig.base.has_stopped(rig.now), PUSH)
-    rig.base.disable()
+    rig.park(hold=False, commands=PUSH)
     (braked, before), (disabled, after) = rig.truth["history"][3][-2:]
     assert (braked, disabled) == ("brake", "off")
     assert before > 0.2

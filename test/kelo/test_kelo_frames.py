@@ -8,9 +8,10 @@ import pytest
 
 from hddc_solver import load_platform
 from hddc_solver.kelo._battery import decode_battery
-from hddc_solver.kelo._frames import INPUT_SIZE, decode, torque_outputs, velocity_outputs
-from hddc_solver.kelo._gyros import Gyros
+from hddc_solver.kelo._frames import INPUT_SIZE, decode, encode
 from hddc_solver.kelo._slaves import Slave
+from hddc_solver.robot._backend import Setpoint
+from hddc_solver.robot.drives._gyros import Gyros
 
 
 def packets(capture):
@@ -44,7 +45,7 @@ def test_the_capture_shows_four_drives_at_rest_with_their_known_values(freddy):
     pivots = np.array([[reading.pivot_angle for reading in each] for each in freddy.values()])
     assert np.sort(pivots.mean(axis=1)) == pytest.approx([1.218, 2.313, 2.526, 3.267], abs=1e-3)
     readings = [reading for each in freddy.values() for reading in each]
-    assert {reading.describe() for reading in readings} == {"safety stop (56/2051)"}
+    assert {reading.status.text for reading in readings} == {"safety stop (56/2051)"}
     voltages = [reading.voltage for reading in readings]
     assert (min(voltages), max(voltages)) == pytest.approx((25.3, 26.2), abs=0.05)
     assert 0.005 < np.abs([reading.speeds for reading in readings]).max() < 0.02
@@ -62,8 +63,8 @@ def test_motor_1_is_the_right_wheel_and_counts_backwards():
         struct.pack_into("<f", inputs, offset, value)
     assert decode(bytes(inputs))[2:7] == ((4, -1), (5, -2), (6, -3), 7, 8)
     layout = struct.Struct("<2H6fQ")
-    assert layout.unpack(torque_outputs((1, 2), 35)) == (0x3, 0, -2, 1, 35, -35, 35, -35, 0)
-    assert layout.unpack(velocity_outputs((1, 2), 5)) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
+    assert layout.unpack(encode(Setpoint("currents", 1, 2, 9))) == (0x3, 0, -2, 1, 9, -9, 9, -9, 0)
+    assert layout.unpack(encode(Setpoint("speeds", 1, 2, 5))) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
 
 
 def test_at_rest_the_gyros_biases_are_learnt_but_no_yaw_rate_is_given(freddy):
@@ -82,5 +83,5 @@ def test_any_inputs_decode_to_their_own_bytes_and_a_known_condition():
         left, right = (6, 18) if swapped else (18, 6)
         np.testing.assert_equal(reading.speeds, (floats[left], -floats[right]))
         np.testing.assert_equal((reading.pivot_angle, *reading.gyro), floats[[29, 37, 38, 39]])
-        assert reading.condition in ("safety stop", "error")
-        assert not decode_battery(random.bytes(68)).charge > 1
+        assert reading.status.condition in ("safety stop", "error")
+        assert not decode_battery(random.bytes(68), swapped).charge > 1

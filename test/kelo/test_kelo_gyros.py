@@ -21,13 +21,13 @@ def drive(bench, emulator, robot, seed, course=COURSE, spoil=lambda: None):
         sampled = t > 0 and cycle % 10 == 0
         true = rig.truth["twist"][2] if sampled else None  # the next frame brings this moment
         outputs = rig.control(controllers, ramp(t))
-        assert t > 0 or rig.base.yaw_rate is None
-        if sampled and rig.base.yaw_rate:
-            rows.append((rig.base.yaw_rate.rate - true, math.sqrt(rig.base.yaw_rate.variance)))
+        assert t > 0 or rig.yaw_rate is None
+        if sampled and rig.yaw_rate:
+            rows.append((rig.yaw_rate.rate - true, math.sqrt(rig.yaw_rate.variance)))
         if cycle == 2500:
             spoil()
     yaw = rig.truth["pose"][2]
-    rig.base.close()
+    rig.backend.close()
     return [abs(math.remainder(out.pose[2] - yaw, math.tau)) for out in outputs], np.array(rows).T
 
 

@@ -28,8 +28,8 @@ def test_all_slaves_reach_op_with_zero_outputs_and_end_in_init(bench, emulator):
     rig.run(0.1)
     assert rig.truth["states"] == [OP] * 9
     assert not any(b"".join(rig.truth["outputs"]))
-    assert (rig.base.bus.lost_frames, rig.base.bus.short_frames, rig.log) == (0, 0, [])
-    rig.base.close()
+    assert (*rig.backend.frame_losses(), rig.log) == (0, 0, [])
+    rig.backend.close()
     assert rig.truth["states"] == [INIT] * 9
 
 

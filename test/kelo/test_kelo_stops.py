@@ -13,8 +13,11 @@ def test_releasing_the_emergency_stop_does_not_restart_the_base(bench, emulator,
     for status in (*statuses, None):
         for number in NUMBERS:
             emulator.set_drive(number, status=status)
-        assert not rig.run(0.2, PUSH, period=0.01)[1:].any()
-    assert doing(rig.truth) == ["off"] * 4
+        rig.run(0.2, PUSH, period=0.01)
+        assert not rig.base.ready
+    assert doing(rig.truth) == ["brake"] * 4
+    assert (rig.base.stopped, rig.base.stop_is_down) == (True, False)
+    assert told(rig.truth, 3).count("torque") <= 1
     assert rig.enable().run(0.01, PUSH).all()
 
 
@@ -25,7 +28,7 @@ def test_a_stop_that_one_drive_reports_brakes_the_others(bench, emulator):
     rig.run(0.01, PUSH)
     emulator.set_drive(3, status=None)
     rig.run(0.6, PUSH)
-    assert doing(rig.truth) == ["brake", "off", "brake", "brake"]
+    assert doing(rig.truth) == ["brake"] * 4
     assert speed(rig.truth) < 0.01
 
 
@@ -84,12 +87,12 @@ def test_the_other_product_ids_of_the_vendor_are_driven(bench, emulator, robot):
     emulator.build(robot, ["other battery", "hub", "other drive", *KINDS[3:]])
     rig = bench().enable()
     assert rig.run(0.01, PUSH).all()
-    assert rig.base.read_battery().voltage == 26.5
+    assert rig.base.health().battery.voltage == 26.5
 
 
 def test_a_reset_of_the_battery_is_sent_for_a_moment(bench):
     rig = bench()
-    rig.base.battery.reset_errors(rig.now)
+    assert rig.base.reset_battery(rig.now) == ""
     for seconds, command in ((0.02, 0x10), (0.05, 0)):
         rig.run(seconds)
         assert rig.truth["outputs"][0] == bytes([command]) + bytes(11)

@@ -42,7 +42,7 @@ def findings(rig, robot, pushes=(FORWARDS, LEFT)):
         for _ in range(600):
             rig.run(0.002)
             for check in checks:
-                check.take(decode(rig.base.bus.inputs(check.drive.ethercat_number)), legs)
+                check.take(decode(rig.backend.bus.inputs(check.drive.ethercat_number)), legs)
     return [list(check.findings()) for check in checks]
 
 

@@ -1,13 +1,16 @@
-"""The settings of a base on a bus. ``hddc_driver`` declares the same ones."""
+"""The settings of a base on a back end. ``hddc_driver`` declares the same ones."""
 
 from dataclasses import replace
 
-from .._declaration import Parameter
-from ..control import PARAMETERS as _OF_CONTROLLER
+from ..._declaration import Parameter
+from ...control import PARAMETERS as _OF_CONTROLLER
 
 _OWN = (
+    Parameter("interface", "", "The bus's port, if not the platform file's."),
+    Parameter("rate", 500.0, "Of frames and joint states.", "Hz", 50.0, 2000.0),
     Parameter("passive", False, "Only read: enable no motor, and send no board a command."),
     Parameter("max_current", 10.0, "Per motor; max_torque may limit it further.", "A", 0.1, 20.0),
+    Parameter("continuous_current", 8.6, "What a motor may draw for ever.", "A", 0.1, 20.0),
     Parameter("brake_current", 3.0, "Per motor, to brake and to hold.", "A", 0.1, 20.0),
     Parameter("brake_on_zeros", True, "In effort mode, a command of all zeros brakes."),
     Parameter(

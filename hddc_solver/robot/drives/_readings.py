@@ -1,0 +1,107 @@
+"""Which of a drive's readings to believe: those that are new, and that physics allows."""
+
+import math
+from math import remainder, tau
+
+from ...description import Drive
+from .._backend import Pair, Reading
+
+_FASTEST = 300.0  # rad/s. A pivot reaches this only if the base is thrown sideways at 3 m/s.
+_MOST_CURRENT = 100.0  # A; five times what any driver allows
+_HEADROOM = 2.0  # times a drive's own ratings, where that is more
+_MOST_RATING = 1e4  # rad/s or A; a platform file may leave a drive all but unlimited
+_MOST_ANGLE = 1e6  # rad. Angles probably wrap; if not, a float this large resolves only 4°.
+_CLOCK_ERROR = 1.0  # s by which a drive's clock may gain on ours between two readings
+_ANGLE_ERROR = 0.2  # rad by which a joint may always miss where its speed should have taken it
+_SPEED_ERROR = 50.0  # rad/s by which its mean speed may differ from those before and after
+_LONGEST_GUESS = 3.0  # s for which a wheel is taken to roll on unseen
+_VOLTAGES = (0.0, 100.0)  # V; no drive survives more
+_TEMPERATURES = (-60.0, 300.0)  # °C; no winding survives more
+
+
+class Readings:
+    """Follows one drive. ``timeout`` is the time without a reading that makes it silent, in s."""
+
+    def __init__(self, drive: Drive, first: Reading, timeout: float) -> None:
+        self._timeout = timeout
+        rated = drive.max_torque / drive.torque_constant
+        self._fastest = max(_FASTEST, _HEADROOM * min(drive.max_speed, _MOST_RATING))
+        self._most_current = max(_MOST_CURRENT, _HEADROOM * min(rated, _MOST_RATING))
+        self.last = self._seen = first
+        """The last one that was believed. It means nothing while ``silent``."""
+        self.angles: Pair = (0.0, 0.0)
+        """How far the wheels have turned, in rad, counting whole turns."""
+        self.fresh = False
+        """Whether the last frame brought one."""
+        self.silent = True
+        self.missed = 0
+        """Frames since the last one."""
+        self._heard = self._seen_at = -math.inf
+
+    @property
+    def voltage(self) -> float:
+        """Of the bus, in V; or NaN."""
+        low, high = _VOLTAGES
+        return (
+            self.last.voltage if low <= self.last.voltage <= high and not self.silent else math.nan
+        )
+
+    @property
+    def temperatures(self) -> Pair:
+        """Of the motors, in °C; or NaN."""
+        low, high = _TEMPERATURES
+        left, right = (
+            each if each and low <= each <= high and not self.silent else math.nan
+            for each in self.last.temperatures
+        )
+        return left, right
+
+    def take(self, now: float, new: Reading) -> None:
+        """Take the inputs after a frame, old or new.
+
+        A reading must follow from the last good one. After a silence, in which the drive may have
+        restarted, it must follow from the one just before it.
+        """
+        turns = None
+        if new.time != self._seen.time:
+            if self.silent:
+                turns = self._turns(self._seen, new, now - self._seen_at) and (0.0, 0.0)
+            else:
+                turns = self._turns(self.last, new, now - self._heard)
+            self._seen, self._seen_at = new, now
+        if turns:
+            left, right = self.angles
+            self.angles = left + turns[0], right + turns[1]
+            self.last, self._heard, self.missed = new, now, 0
+            self.fresh, self.silent = True, False
+        else:
+            self.missed += 1
+            self.fresh, self.silent = False, now - self._heard > self._timeout
+
+    def _turns(self, old: Reading, new: Reading, elapsed: float) -> Pair | None:
+        """How far the wheels have turned; None if ``new`` cannot follow. NaN fails every test."""
+        _, then, (left0, right0), (left_rate0, right_rate0), _, pivot0, pivot_rate0, _, _, _ = old
+        _, time, (left, right), (left_rate, right_rate), currents, pivot, pivot_rate, _, _, _ = new
+        dt, fastest, most = (time - then) * 1e-9, self._fastest, self._most_current
+        if not (
+            abs(dt) < elapsed + _CLOCK_ERROR
+            and abs(left_rate) < fastest
+            and abs(right_rate) < fastest
+            and abs(pivot_rate) < fastest
+            and abs(currents[0]) < most
+            and abs(currents[1]) < most
+            and abs(left) + abs(right) + abs(pivot) < _MOST_ANGLE
+        ):
+            return None
+        half = 0.5 * (dt if dt < _LONGEST_GUESS else _LONGEST_GUESS)
+        by_left, by_right = (left_rate0 + left_rate) * half, (right_rate0 + right_rate) * half
+        try:
+            left_miss = remainder(left - left0 - by_left, tau)
+            right_miss = remainder(right - right0 - by_right, tau)
+            pivot_miss = remainder(pivot - pivot0 - (pivot_rate0 + pivot_rate) * half, tau)
+        except ValueError:  # the old one was infinite
+            return None
+        allowed = _ANGLE_ERROR + _SPEED_ERROR * (dt if dt > elapsed else elapsed)
+        if abs(left_miss) < allowed and abs(right_miss) < allowed and abs(pivot_miss) < allowed:
+            return by_left + left_miss, by_right + right_miss
+        return None
