@@ -1,4 +1,4 @@
-"""Start hddc_driver and hddc_node on a real base, always with one platform and in one mode."""
+"""Start hddc_robot, which holds the nodes hddc_driver and hddc_solver, on a bus or a simulator."""
 
 from hddc_solver.ros.launch._arguments import ROBOT, describe
 from hddc_solver.ros.launch._nodes import robot

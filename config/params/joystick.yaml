@@ -5,6 +5,7 @@
     device_id: 0
     deadzone: 0.1  # of full deflection, so that a worn stick at rest asks for nothing
     autorepeat_rate: 20.0  # Hz; a stick that is held still must keep its priority
+    # It also repeats for a pad that is out of range, until the device is gone; see docs/nav2.md.
 
 /**/teleop_twist_joy:
   ros__parameters:  # the button and the axes are kelo_tulip's

@@ -11,6 +11,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from node_rig import twist
 from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 from std_msgs.msg import Float64MultiArray
 
 pytest.importorskip("launch_ros", reason="launch_ros needs a ROS installation")
@@ -30,10 +31,46 @@ def launch(ros):
         return ros.run(["ros2", "launch", "--noninteractive", str(LAUNCH / name), *words])
 
     yield start
-    for process in ros.processes:  # on SIGTERM, launch would leave its nodes running
-        process.popen.send_signal(signal.SIGINT)
-        process.popen.wait(60)
+    for process in ros.processes:
+        process.stop()
         assert "Traceback" not in process.log
+
+
+def pids(process):
+    """Of what a launch has started, by the executable's name."""
+    found = re.findall(r"(\w+)-\d+\]: process started with pid \[(\d+)", process.log)
+    return {name: int(pid) for name, pid in found}
+
+
+def has_ended(pid):
+    """An orphan may stay a zombie, where nothing reaps it."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+
+
+def parameters(ros, node, *names):
+    """It asks until it hears, since DDS drops an answer to a client that it has yet to discover."""
+    client, asked = ros.node.create_client(GetParameters, f"{node}/get_parameters"), []
+    answers = ros.wait(
+        lambda: [each.result() for each in asked if each.done()],
+        doing=lambda: asked.append(client.call_async(GetParameters.Request(names=names))),
+        every=0.5,
+    )
+    return [parameter_value_to_python(value) for value in answers[0].values]
+
+
+def moving(ros, launch, name):
+    """A launch whose simulated base is under way."""
+    pytest.importorskip("mujoco")
+    process = launch(name, **({"backend": "mujoco"} if name == "robot.launch.py" else {}))
+    odometry, commands = ros.listen(Odometry, "odom"), ros.publisher(Twist, "cmd_vel")
+    ros.wait(
+        lambda: odometry and odometry[-1].pose.pose.position.x > 0.1,
+        doing=lambda: commands.publish(twist(0.2)),
+    )
+    return process
 
 
 @pytest.mark.parametrize("section", ["/**", "/**/hddc_solver", "hddc_solver"])
@@ -49,10 +86,7 @@ def test_only_arguments_that_are_given_override_the_file(
     process = launch("solver.launch.py", params_file=file, **arguments)
     ros.wait(lambda: "Transition done: activate" in process.log or process.popen.poll())
     assert process.popen.poll() is None
-    answer = ros.call(
-        GetParameters, "hddc_solver/get_parameters", names=["platform", "use_sim_time"]
-    )
-    assert (answer.values[0].string_value, answer.values[1].bool_value) == (platform, sim_time)
+    assert parameters(ros, "hddc_solver", "platform", "use_sim_time") == [platform, sim_time]
 
 
 def test_arguments_win_whatever_the_order_of_the_sections(ros, launch, tmp_path):
@@ -115,6 +149,7 @@ def test_the_world_is_the_arguments_or_else_the_files(ros, launch, tmp_path, arg
         ("sim.launch.py", {"gui": "true"}, "needs the engine gazebo"),
         ("solver.launch.py", {}, "platform is not set"),
         ("robot.launch.py", {"platform": "absent.yaml"}, "absent.yaml"),
+        ("robot.launch.py", {"backend": "mujoco", "platform": "robile5"}, "robile5"),
         ("robot.launch.py", {"platform": "robile4"}, "interface"),
     ],
 )
@@ -126,15 +161,59 @@ def test_a_launch_that_cannot_work_ends_with_the_cause_as_its_last_line(
     assert cause in process.log.splitlines()[-1]
 
 
-@pytest.mark.parametrize("victim", ["hddc_node", "hddc_sim"])
-def test_a_simulation_ends_when_one_of_its_processes_is_killed(ros, launch, victim):
-    pytest.importorskip("mujoco")
-    process = launch("sim.launch.py")
-    ros.wait(lambda: "done: activate" in process.log and "Simulating" in process.log)
-    pid = re.search(rf"{victim}-\d+\]: process started with pid \[(\d+)", process.log)[1]
-    os.kill(int(pid), signal.SIGKILL)
+@pytest.mark.parametrize(
+    ("name", "victim"),
+    [
+        ("sim.launch.py", "hddc_node"),
+        ("sim.launch.py", "hddc_sim"),
+        ("robot.launch.py", "hddc_robot"),
+    ],
+)
+def test_a_launch_ends_when_one_of_its_processes_is_killed(ros, launch, name, victim):
+    process = moving(ros, launch, name)
+    os.kill(pids(process)[victim], signal.SIGKILL)
     assert process.popen.wait(60) == 1
     assert re.search(f"{victim}.* ended with status -9", process.log.splitlines()[-1])
+
+
+@pytest.mark.parametrize("name", ["sim.launch.py", "robot.launch.py"])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_to_the_launch_ends_its_processes_in_order(ros, launch, name, ending):
+    process = moving(ros, launch, name)
+    process.popen.send_signal(getattr(signal, ending))
+    assert process.popen.wait(60) == 0
+    assert process.log.count("process has finished cleanly") == len(pids(process))
+
+
+@pytest.mark.parametrize("name", ["sim.launch.py", "robot.launch.py"])
+def test_the_nodes_end_when_the_launch_is_killed(ros, launch, name):
+    process = moving(ros, launch, name)
+    process.popen.kill()
+    ros.wait(lambda: all(map(has_ended, pids(process).values())))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("publish_rate: 10.0", ["robile4", "effort", True, 0.001]),
+        ("platform: freddy, mode: velocity, imu_bias: 0.5", ["freddy", "velocity", True, 0.5]),
+        ("enable_imu: false, imu_bias: 0.5", ["robile4", "effort", False, 0.5]),
+    ],
+)
+def test_the_two_nodes_of_a_robot_agree_whichever_section_speaks(
+    ros, launch, tmp_path, text, expected
+):
+    pytest.importorskip("mujoco")
+    file = tmp_path / "params.yaml"
+    file.write_text(f"/**/hddc_solver:\n  ros__parameters: {{{text}}}\n")
+    launch("robot.launch.py", params_file=file, backend="mujoco")
+    odometry = ros.listen(Odometry, "odom")
+    ros.wait(lambda: odometry)
+    assert parameters(ros, "hddc_solver", "platform", "mode", "enable_imu", "imu_bias") == expected
+    assert parameters(ros, "hddc_driver", "backend", "platform", "mode") == [
+        "mujoco",
+        *expected[:2],
+    ]
 
 
 @pytest.mark.usefixtures("gazebo")

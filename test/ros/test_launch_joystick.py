@@ -10,9 +10,7 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from node_rig import twist
-from rcl_interfaces.srv import GetParameters
-from rclpy.parameter import parameter_value_to_python
-from test_launch import launch  # noqa: F401
+from test_launch import has_ended, launch, parameters, pids  # noqa: F401
 
 EXECUTABLES = {"joy": "joy_node", "teleop_twist_joy": "teleop_node", "twist_mux": "twist_mux"}
 # An unconfigured driver opens no port.
@@ -42,11 +40,6 @@ def start(launch, tmp_path, monkeypatch):  # noqa: F811
         return launch(name, joystick="true", platform="robile4", params_file=file, **arguments)
 
     return start
-
-
-def parameters(ros, node, *names):
-    answer = ros.call(GetParameters, f"{node}/get_parameters", names=names)
-    return [parameter_value_to_python(value) for value in answer.values]
 
 
 def ends(ros, topic):
@@ -93,11 +86,19 @@ def test_cmd_vel_reaches_the_base_only_through_the_multiplexer(ros, start, name,
 def test_a_robot_that_loses_its_joystick_takes_no_commands_but_keeps_its_driver(ros, start):
     process = start("robot.launch.py", WAITING_DRIVER)
     ros.wait(lambda: ends(ros, "cmd_vel_out") == (["twist_mux"], ["hddc_solver"], {"Twist"}))
-    pid = re.search(r"joy_node-\d+\]: process started with pid \[(\d+)", process.log)[1]
-    os.kill(int(pid), signal.SIGKILL)
+    os.kill(pids(process)["joy_node"], signal.SIGKILL)
     ros.wait(lambda: re.search(r"twist_mux-\d+\]: process has", process.log))
     assert "The base takes no cmd_vel" in process.log
     assert parameters(ros, "hddc_driver", "autostart") == [False]
+
+
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
+def test_the_joystick_does_not_outlive_the_launch(ros, start, ending):
+    process = start("solver.launch.py", "/**/joy:\n  ros__parameters: {autorepeat_rate: 0.0}\n")
+    ros.wait(lambda: len(pids(process)) == len(EXECUTABLES) + 1)
+    assert parameters(ros, "joy", "autorepeat_rate") == [0.0]
+    process.popen.send_signal(getattr(signal, ending))
+    ros.wait(lambda: all(map(has_ended, pids(process).values())))
 
 
 @pytest.mark.parametrize(

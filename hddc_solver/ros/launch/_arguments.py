@@ -10,6 +10,7 @@ from launch_ros.substitutions import FindPackageShare
 
 from ..._sim_names import ENGINE_NAMES, WORLD_NAMES
 from ...description._releases import RELEASES
+from ._signals import shut_down_on_signals
 
 Arguments = Mapping[str, str]
 Declaration = tuple[Any, str, list[str] | None]
@@ -41,6 +42,7 @@ SIM = SOLVER | {
 }
 ROBOT = _COMMON | {
     "params_file": _params_file("robot.yaml"),
+    "backend": ("", "ethercat, by default, or a simulator.", ["", "ethercat", *ENGINE_NAMES]),
     "interface": ("", "The bus's port, if not the platform file's.", None),
     "passive": ("", "true only reads, so that the base can be pushed by hand.", None),
 }
@@ -62,7 +64,7 @@ def describe(
         for name, (default, meaning, choices) in arguments.items()
     ]
     body = OpaqueFunction(function=lambda context: actions(context.launch_configurations))
-    return LaunchDescription([*declarations, body])
+    return LaunchDescription([*declarations, OpaqueFunction(function=shut_down_on_signals), body])
 
 
 def is_on(given: Arguments, switch: str) -> bool:

@@ -14,11 +14,8 @@ _MARK = b"\nerror: "  # what our nodes print before the cause, as they exit
 _KEPT = 4096  # bytes of a process' standard error, in which the cause is sought
 
 
-def required(process: Any, *, only_to_start: bool = False) -> list[Any]:
-    """The action ``process``, with handlers that end the launch when it exits.
-
-    With ``only_to_start``, the launch goes on unless the process gave up with an error of its own.
-    """
+def required(process: Any) -> list[Any]:
+    """The action ``process``, with handlers that end the launch when it exits."""
     tail = bytearray(b"\n")
 
     def listen(event: Any) -> None:
@@ -26,7 +23,7 @@ def required(process: Any, *, only_to_start: bool = False) -> list[Any]:
 
     def end(event: Any, context: Any) -> Any:
         _, marked, said = tail.rpartition(_MARK)
-        if context.is_shutdown or (only_to_start and not marked):
+        if context.is_shutdown:
             return None
         if not event.returncode:
             return Shutdown(reason=f"{event.process_name} has ended")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ament_index_python import get_package_share_directory
 from launch.actions import GroupAction, IncludeLaunchDescription, LogInfo
-from launch_ros.actions import Node, PushRosNamespace, SetParameter
+from launch_ros.actions import PushRosNamespace, SetParameter
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ..._children import has_display
@@ -24,6 +24,7 @@ from ._joystick import PACKAGES, joystick, solver_parameters, solver_remappings
 from ._nodes import for_simulation
 from ._overriding import overriding
 from ._packages import require_packages
+from ._signals import TiedNode
 
 _CONTROL_RATE = 250.0  # Hz; every second step of our world
 
@@ -135,9 +136,7 @@ def _solver(given: Arguments) -> Any:
 
 
 def _node(package: str, executable: str, *parameters: Any, **options: Any) -> Any:
-    return Node(
-        package=package, executable=executable, parameters=[*parameters], output="screen", **options
-    )
+    return TiedNode(package=package, executable=executable, parameters=[*parameters], **options)
 
 
 def _texts(**values: str) -> dict[str, Any]:

@@ -10,13 +10,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ament_index_python import get_package_share_directory
-from launch_ros.actions import Node
 
 from ...errors import HddcError, ParameterError
 from ._agreement import agreed
 from ._arguments import Arguments, is_on
 from ._overriding import over_all_sections
 from ._packages import require_packages
+from ._signals import TiedNode
 
 PACKAGES = ("joy", "teleop_twist_joy", "twist_mux")
 """Each runs one node, which has the package's name."""
@@ -67,14 +67,13 @@ def _node(
 ) -> Any:
     """``params_file`` overrides our defaults, and what is ``fixed`` overrides both."""
     defaults = Path(get_package_share_directory("hddc_solver"), "config", "params", "joystick.yaml")
-    return Node(
+    return TiedNode(
         package=name,
         executable=executable,
         name=name,
         namespace=given["namespace"],
         parameters=[str(defaults), given["params_file"], *over_all_sections(fixed)],
         remappings=list(remaps),
-        output="screen",
     )
 
 
