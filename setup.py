@@ -221,6 +221,7 @@ setup(
             "hddc = hddc_solver.cli:main",
             "hddc_driver = hddc_solver.ros.driver._node:main",
             "hddc_node = hddc_solver.ros.solver._node:main",
+            "hddc_robot = hddc_solver.ros.robot._main:main",
             "hddc_sim = hddc_solver.ros.sim._node:main",
         ]
     },

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .control import Controller
     from .description import Drive, Platform, load_platform
     from .kinematics import Solver
+    from .robot import Robot
 
 __version__ = "0.2.0"
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "ParameterError",
     "Platform",
     "PlatformError",
+    "Robot",
     "Solver",
     "load_platform",
     "lstsq",
@@ -32,6 +34,7 @@ _HOMES = {
     "Controller": ".control",
     "Drive": ".description",
     "Platform": ".description",
+    "Robot": ".robot",
     "Solver": ".kinematics",
     "load_platform": ".description",
 }

@@ -1,6 +1,8 @@
 """A parameter, declared once with its unit, range and meaning."""
 
+import difflib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,3 +107,20 @@ class Parameter:
 
     def _refusal(self, value: Any, wanted: str) -> ParameterError:
         return ParameterError(f"{self.name} is {value!r}, but must be {wanted}")
+
+
+def coerced(
+    declarations: Mapping[str, Parameter], values: Mapping[str, Any], owner: str
+) -> dict[str, Any]:
+    """The values in their declared types. ``None`` is refused, but for a list, which it resets."""
+    for name in values:
+        if name not in declarations:
+            close = difflib.get_close_matches(name, declarations, n=1)
+            advice = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(declarations)}."
+            raise ParameterError(f"{name} is no parameter of {owner}. {advice}")
+    return {
+        name: declarations[name].default
+        if value is None and isinstance(declarations[name].default, tuple)
+        else declarations[name].coerce(value)
+        for name, value in values.items()
+    }

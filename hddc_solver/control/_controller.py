@@ -198,6 +198,7 @@ class Controller:
             brake: without ``hold_position``, bring the base to rest before the zeros.
         """
         self._cycle.stop(brake)
+        self._stages.travel.interrupt()
 
     def reset_odometry(self, pose: ArrayLike | None = None) -> None:
         """Set the odometry's pose, with no uncertainty. This does not move the base.

@@ -1,12 +1,8 @@
 """The Controller's parameters. The node declares the same ones."""
 
-import difflib
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from .._declaration import Parameter
-from ..errors import ParameterError
 from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
 
 LEAST_LIMIT = 0.001  # in SI units. A smaller limit is a typo, and would never let the base stop.
@@ -126,21 +122,6 @@ PARAMETERS = (
     Parameter("priority", AXES[::-1], "Order of the axes for `priority`.", choices=AXES),
 )
 """The declarations of the Controller's keywords, which are also parameters of the node."""
-_BY_NAME = {each.name: each for each in PARAMETERS}
-OPTIONAL_LIMITS = [name for name, each in _BY_NAME.items() if "max_" in name and not each.default]
+BY_NAME = {each.name: each for each in PARAMETERS}
+OPTIONAL_LIMITS = [name for name, each in BY_NAME.items() if "max_" in name and not each.default]
 DEFAULTS = {each.name: each.default for each in PARAMETERS}
-
-
-def coerced(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The values in their declared types. ``None`` is refused, but for a list, which it resets."""
-    for name in changes:
-        if name not in _BY_NAME:
-            close = difflib.get_close_matches(name, _BY_NAME, n=1)
-            advice = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(_BY_NAME)}."
-            raise ParameterError(f"{name} is no parameter of the Controller. {advice}")
-    return {
-        name: DEFAULTS[name]
-        if value is None and isinstance(DEFAULTS[name], tuple)
-        else _BY_NAME[name].coerce(value)
-        for name, value in changes.items()
-    }

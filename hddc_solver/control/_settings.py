@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
+from .._declaration import coerced
 from ..description import Platform
 from ..errors import InputError, ParameterError
 from ..kinematics._assembly import make_composer, make_distributor, make_svd
-from ._parameters import LEAST_LIMIT, OPTIONAL_LIMITS, coerced
+from ._parameters import BY_NAME, LEAST_LIMIT, OPTIONAL_LIMITS
 
 
 class Settings:
     """Building one is the whole check, so a refused change leaves the old one untouched."""
 
     def __init__(self, platform: Platform, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
-        self.values = values = MappingProxyType({**old, **coerced(new)})
+        self.values = values = MappingProxyType({**old, **coerced(BY_NAME, new, "the Controller")})
         self.effort: bool = values["mode"] == "effort"
         """Whether wheel commands are torques."""
         _check_drives(platform, values["disabled_drives"])

@@ -15,7 +15,7 @@ Pair = tuple[float, float]
 Report = Callable[[str], None]
 
 BACKENDS = ("ethercat", *ENGINE_NAMES)
-_BACKEND = Parameter("backend", "ethercat", "What the loop drives.", choices=BACKENDS)
+BACKEND = Parameter("backend", "ethercat", "What the loop drives.", choices=BACKENDS, live=False)
 
 
 class Status(NamedTuple):
@@ -135,7 +135,7 @@ def open_backend(
     ``settings`` holds the drives' ``PARAMETERS``, and ``report`` gets sentences for the log.
     """
     backend: Backend
-    if (name := _BACKEND.coerce(name)) in ENGINE_NAMES:
+    if (name := BACKEND.coerce(name)) in ENGINE_NAMES:
         simulated = import_module("..sim._backend", __package__).SimulatedBackend
         backend = simulated(platform, settings, report, engine=name)
     else:

@@ -17,13 +17,14 @@ cdef class Travel:
     cdef TwistEstimator _estimate
     cdef Composer _composer
     cdef Geometry _geometry
-    cdef bint known, _new, _started, _alive
+    cdef bint known, _new, _started, _alive, _broken
     cdef double _by_positions, _by_speeds, stray
     cdef double[3] twist
     cdef double[128] _given, _positions, _speeds, _angles
 
     cpdef read(self, object wheel_positions)
     cpdef void forget(self) noexcept
+    cpdef void interrupt(self) noexcept
     cpdef update(self, double dt, bint gap)
     cdef bint _agree(self) noexcept
     cdef bint _find_turns(self, double dt) noexcept

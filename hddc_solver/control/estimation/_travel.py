@@ -45,7 +45,7 @@ class Travel:
         self._speeds, self._angles = padded([]), padded([])
         self.twist = [0.0] * 3
         self._by_positions = self._by_speeds = self.stray = 0.0
-        self.known = self._new = self._started = self._alive = False
+        self.known = self._new = self._started = self._alive = self._broken = False
 
     def configure(self, settings: Settings) -> None:
         self._composer: Composer = settings.travel_composer
@@ -60,9 +60,14 @@ class Travel:
         """What the wheels turn until the next positions is not counted."""
         self._started = False
 
+    def interrupt(self) -> None:
+        """The caller has missed readings. Unless the time shows that gap, its turns are lost."""
+        self._broken = True
+
     def update(self, dt: float, gap: bool) -> None:
         """``dt`` is the time since the last update, in s; ``gap`` if readings were missed in it."""
-        self.known, self.stray = False, INFINITY
+        self._started = self._started and (gap or not self._broken)
+        self.known, self.stray, self._broken = False, INFINITY, False
         if self._new and self._started and not dt:  # its turns count in the next cycle
             self._new = False
             return

@@ -45,7 +45,7 @@ class Base:
     def __init__(
         self, platform: Platform, backend: Backend, settings: Mapping[str, Any], report: Report
     ) -> None:
-        self._backend, self._settings, self._report = backend, settings, report
+        self.backend, self._settings, self._report = backend, settings, report
         off = _switched_off(platform, settings["disabled_drives"])
         parts = zip(platform.drives, backend.numbers, backend.readings, strict=True)
         self.units = [Unit(*each, settings, report) for each in parts]
@@ -97,7 +97,7 @@ class Base:
         """
         self._parking, self.stopped, self.ready = None, False, False
         self.brake()
-        self._backend.retry()
+        self.backend.retry()
         if not self._settings["passive"] and self._used:
             self._enabled, self._start = True, (now, 0)
             for unit in self._used:
@@ -134,7 +134,7 @@ class Base:
 
         While ``ready``, only drives that follow commands are usable, and else all that are sound.
         """
-        backend, units = self._backend, self.units
+        backend, units = self.backend, self.units
         self.activity = self._decide(now)
         risen = backend.exchange(now, self._setpoints())
         for index in risen:
@@ -158,22 +158,22 @@ class Base:
 
     def charge(self, on: bool) -> str:
         """Switch the charger. Returns why that is refused, or nothing."""
-        if not (refusal := self._battery_refusal()) and self._backend.battery:
-            self._backend.battery.charging = on
+        if not (refusal := self._battery_refusal()) and self.backend.battery:
+            self.backend.battery.charging = on
         return refusal
 
     def reset_battery(self, now: float) -> str:
         """Tell the battery to clear its errors. Returns why that is refused, or nothing."""
-        if not (refusal := self._battery_refusal()) and self._backend.battery:
-            self._backend.battery.reset_errors(now)
+        if not (refusal := self._battery_refusal()) and self.backend.battery:
+            self.backend.battery.reset_errors(now)
         return refusal
 
     def health(self) -> BaseHealth:
         """All that diagnostics show. It is too slow for every frame."""
-        battery, (lost, short) = self._backend.battery, self._backend.frame_losses()
+        battery, (lost, short) = self.backend.battery, self.backend.frame_losses()
         trusted = [gyro.trusted for gyro in self._gyros.gyros]
         return BaseHealth(
-            backend=self._backend.name,
+            backend=self.backend.name,
             activity=self.activity,
             ready=self.ready,
             stopped=self.stopped,
@@ -282,7 +282,7 @@ class Base:
             if not unit.readings.silent:
                 unit.motors.warm(unit.readings.last.currents, dt)
             concerns.update(now, dict(drive_concerns(unit)))
-        battery = self._backend.battery
+        battery = self.backend.battery
         self._supply.update(now, dict(supply_concerns(self._used, battery and battery.read())))
 
     def _sample(self, sound: Sequence[Reading | None], yaw_rate: YawRate | None) -> Sample | None:
@@ -304,7 +304,7 @@ class Base:
         return Sample(positions, velocities, efforts, yaw_rate) if usable else None
 
     def _battery_refusal(self) -> str:
-        if not (battery := self._backend.battery):
+        if not (battery := self.backend.battery):
             return "The base has no battery that takes commands."
         if self._settings["passive"]:
             return "The driver is passive, so it sends the battery no command."

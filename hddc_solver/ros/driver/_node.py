@@ -1,144 +1,141 @@
-"""``hddc_driver``: a KELO base on EtherCAT as a lifecycle node."""
+"""``hddc_driver``: a client of the loop that drives the base, as a lifecycle node."""
 
-import math
 import sys
-import time
-from array import array
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import SetBool
 
 from ..._declaration import Parameter
 from ...description import load_platform
-from ...description._platform import JOINTS
 from ...errors import InputError, ParameterError
-from ...kelo._base import Base
-from ...kelo._parameters import PARAMETERS as BASE_PARAMETERS
+from ...robot._backend import BACKEND
+from ...robot._link import Link, LoopEndedError
+from ...robot.drives._parameters import PARAMETERS as DRIVE_PARAMETERS
+from ..runtime._clocks import Pauses
 from ..runtime._entities import Entities
 from ..runtime._managed import ManagedNode
+from ..runtime._rclpy import run_due_timers
 from ..runtime._shared import FRAME_PARAMETERS, START_PARAMETERS, wrong_label
 from ..runtime._spin import run
+from ..runtime._stops import Stops
 from ._diagnostics import DriverDiagnostics
-from ._sensors import BatteryInterface, ImuOutput
+from ._sensors import BatteryInterface, SensorOutput
 
 PARAMETERS = (
     Parameter("platform", "", "A platform file or kelo_tulip configuration. Required.", live=False),
-    Parameter("interface", "", "The bus's port, if not the platform file's.", live=False),
+    BACKEND,
     *START_PARAMETERS,
-    Parameter("rate", 500.0, "Of frames and joint states.", "Hz", 50.0, 2000.0, live=False),
     *FRAME_PARAMETERS,
-    *BASE_PARAMETERS,
+    *DRIVE_PARAMETERS,
 )
-_UNKNOWN = (math.nan,) * 3
+_LOOK_PERIOD = 0.1  # s between two looks at the stop, and at who listens to the sensors
 
 
 class DriverNode(ManagedNode):
-    """Frames flow while it is configured, and the motors are on while it is active.
+    """Frames flow while it is configured, and commands are followed while it is active.
 
-    One thread does all, so a frame only ever carries a command that the watchdog has just seen.
+    The loop lasts as long as the node, so that a base that would roll stays braked in any state.
+    Alone, the node has its stop under its own name, since ``hddc_node`` has the plain names.
     """
 
-    base: Base | None = None
-
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, stop_prefixes: tuple[str, ...] = ("~/",), **options: Any) -> None:
         super().__init__("hddc_driver", PARAMETERS, **options)
-        self._diagnostics = DriverDiagnostics(self, Entities(self, self._on_exception))
+        self.link = link = Link(self._report)
+        self.taken_imu = ""
+        """A topic on which a node of this process listens, and gets the gyros without ROS."""
+        self._sensors: SensorOutput | None = None
+        lasting = Entities(self, self._on_exception)
+        self._diagnostics = DriverDiagnostics(self, lasting, link)
+        stop, reset, cause = (partial(link.call, name) for name in ("stop", "reset", "stop_cause"))
+        self._stops = Stops(lasting, stop_prefixes, stop, reset, cause)
+        lasting.order(SetBool, "freewheel", self._freewheel)
+        Entities(self).timer(_LOOK_PERIOD, link.check)  # the program ends if its loop has
+        lasting.timer(_LOOK_PERIOD, self._look)
 
     def configure(self) -> None:
         if not self.settings["platform"]:
             raise ParameterError("platform is not set. Give your robot's platform file.")
         if self.get_parameter("use_sim_time").value:
-            raise ParameterError("use_sim_time is true, but a real base runs in real time.")
+            raise ParameterError("use_sim_time is true, but the driver runs in real time.")
         platform = load_platform(self.settings["platform"])
-        settings = {each.name: self.settings[each.name] for each in BASE_PARAMETERS}
-        self._period: float = 1 / self.settings["rate"]
+        settings = {each.name: self.settings[each.name] for each in DRIVE_PARAMETERS}
         self._mode: str = settings["mode"]
-        drives = platform.drives
-        self._state = JointState(name=[getattr(drive, key) for drive in drives for key in JOINTS])
-        self._states = self.entities.publisher(JointState, "joint_states")
+        self._sensors = SensorOutput(self, platform)
+        port = self.link.call("open", platform, self.settings["backend"], settings)
+        self._pauses = Pauses(self)
         self.entities.subscribe(Float64MultiArray, "wheel_commands", self._on_commands)
-        self.entities.timer(self._period, self._cycle)
-        self._imu = ImuOutput(self)
-        interface = self.settings["interface"] or platform.interface or ""
-        self.base = Base(platform, interface, settings, self._report)
-        self._diagnostics.follow(self.base, platform.name)
-        if self.base.battery:
-            BatteryInterface(self, self.base, self.base.battery)
+        self._diagnostics.statuses.hardware = platform.name
+        if self.link.call("health").base.battery:
+            BatteryInterface(self, self.link)
         for note in platform.notes:
             self.get_logger().info(note)
         manner = "passive" if settings["passive"] else f"in {self._mode} mode"
-        self.get_logger().info(f"{platform.name}: {len(drives)} drives on {interface}, {manner}.")
+        drives = f"{len(platform.drives)} drives"
+        self.get_logger().info(f"{platform.name}: {drives} on {port}, {manner}.")
 
     def activate(self) -> None:
-        if self.base:
-            self.base.enable(time.monotonic())
+        self.link.call("enable", True)
 
     def halt(self) -> None:
-        if not (base := self.base):
-            return
-        try:
-            base.begin_stop(time.monotonic())
-            while not base.has_stopped(time.monotonic()):
-                base.cycle(time.monotonic())
-                with suppress(Exception):  # no failure of ROS may end the braking
-                    self._publish(base)
-                time.sleep(self._period)
-        finally:
-            base.disable()
+        self._change("enable", False)
 
     def release(self) -> None:
-        self._diagnostics.follow(None, "")
-        base, self.base = self.base, None
-        if base:
-            base.close()
+        sensors, self._sensors = self._sensors, None
+        if sensors:
+            with suppress(LoopEndedError):
+                self.link.follow(sensors.publish, False)
+        self._change("close")
+
+    def destroy_node(self) -> None:
+        try:
+            with suppress(LoopEndedError):
+                self.link.call("freewheel", True)  # nothing holds the base after this process
+            super().destroy_node()
+        finally:
+            self.link.close()
+
+    def listens_to(self, topic: str) -> bool:
+        """Whether its subscription to wheel commands has this full name."""
+        return bool(self._sensors) and self.resolve_topic_name("wheel_commands") == topic
+
+    def _change(self, method: str, *arguments: Any) -> None:
+        """Wait for the base meanwhile, with odometry and the bonds going on."""
+        with suppress(LoopEndedError):
+            self.link.call(method, *arguments)
+            self.link.settle(lambda: run_due_timers(self))
 
     def _report(self, text: str) -> None:
         self.get_logger().warning(text)
 
+    def _look(self) -> None:
+        if self._sensors:
+            self.link.follow(self._sensors.publish, self._sensors.is_wanted(self.taken_imu))
+        self._stops.publish()
+
+    def _freewheel(self, request: Any) -> str:
+        self.link.call("freewheel", request.data)
+        if request.data:
+            return "Once the base stands, its motors go off. Nothing then holds it on a slope."
+        return "The motors come on." if self.active else "The motors come on with activation."
+
     def _on_commands(self, message: Any) -> None:
-        if not (self.base and self.active):
+        if not self.active:
             return
         try:
-            if fault := wrong_label(message, self._mode):
-                self.base.distrust(time.monotonic())
-                raise InputError(fault)
-            self.base.command(time.monotonic(), message.data)
+            fault = wrong_label(message, self._mode)
+            self.link.call("command_wheels", self._pauses.age(), message.data.tolist(), fault)
         except InputError as error:
             self._diagnostics.rejected += 1
             self.warn("rejected", f"Braking for a bad message on wheel_commands: {error}.")
 
-    def _cycle(self) -> None:
-        if self.base:
-            self.base.cycle(time.monotonic())
-            self._diagnostics.count_cycle()
-            if self.active:
-                self._publish(self.base)
-
-    def _publish(self, base: Base) -> None:
-        """A drive without a usable reading is NaN. If none has one, nothing is published."""
-        usable = [base.is_usable(unit) for unit in base.units]
-        if not any(usable):
-            return
-        positions, velocities, efforts = array("d"), array("d"), array("d")
-        for unit, good in zip(base.units, usable, strict=True):
-            reading, constant = unit.health.reading, unit.drive.torque_constant
-            left, right = reading.currents
-            positions.extend((reading.pivot_angle, *unit.health.angles) if good else _UNKNOWN)
-            velocities.extend((reading.pivot_speed, *reading.speeds) if good else _UNKNOWN)
-            efforts.extend((0.0, left * constant, right * constant) if good else _UNKNOWN)
-        state = self._state
-        state.header.stamp = self.get_clock().now().to_msg()
-        state.position, state.velocity, state.effort = positions, velocities, efforts
-        self._imu.publish(base.yaw_rate, state.header.stamp)  # first, for the same cycle
-        self._states.publish(state)
-
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``hddc_driver`` until a signal ends it."""
-    return run(lambda: DriverNode(cli_args=list(args) if args else None).start(), args)
+    return run(lambda: [DriverNode(cli_args=list(args) if args else None).start()], args)
 
 
 if __name__ == "__main__":

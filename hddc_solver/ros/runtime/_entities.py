@@ -8,8 +8,9 @@ from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined, unused-ig
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from ...errors import HddcError
 from ._rclpy import take_waiting
 
 _MOST_REFUSALS = 2  # in a row
@@ -46,9 +47,11 @@ class Entities:
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._made = ExitStack()
 
-    def publisher(self, kind: Any, topic: str, depth: int = 10) -> Any:
+    def publisher(self, kind: Any, topic: str, depth: int = 10, latched: bool = False) -> Any:
         """A reliable publisher. Unlike a lifecycle publisher it works in every state."""
-        publisher = self._node.create_publisher(kind, topic, depth, publisher_class=_Forgiving)
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
+        qos = QoSProfile(depth=depth, durability=durability)
+        publisher = self._node.create_publisher(kind, topic, qos, publisher_class=_Forgiving)
         self._made.callback(self._node.destroy_publisher, publisher)
         return publisher
 
@@ -70,9 +73,8 @@ class Entities:
 
     def subscribe_raw(
         self, kind: Any, topic: str, callback: Callable[[list[bytes]], None], depth: int
-    ) -> None:
+    ) -> Any:
         """Like :meth:`subscribe`, but the callback gets all waiting messages, still serialised."""
-
         subscription: Any = self.subscribe(
             kind,
             topic,
@@ -80,6 +82,7 @@ class Entities:
             depth,
             raw=True,
         )
+        return subscription
 
     def timer(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock, which runs on when simulated time stands still."""
@@ -99,6 +102,17 @@ class Entities:
         self._made.callback(
             self._node.destroy_service, self._node.create_service(kind, name, answer)
         )
+
+    def order(self, kind: Any, name: str, action: Callable[[Any], str]) -> None:
+        """A Trigger or SetBool service. ``action`` says what it did, or raises to refuse."""
+
+        def answer(request: Any, response: Any) -> None:
+            try:
+                response.success, response.message = True, action(request)
+            except HddcError as error:
+                response.message = str(error)
+
+        self.service(kind, name, answer)
 
     def guard(self, callback: Callable[..., None], *arguments: Any) -> None:
         """Call ``callback``, and hand an exception to the owner instead of the executor."""

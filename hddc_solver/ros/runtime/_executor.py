@@ -20,7 +20,7 @@ _NATIVE_CALLS = {
 
 
 class Executor(SingleThreadedExecutor):
-    """Serves one node's subscriptions and timers from a wait set that it keeps.
+    """Serves its nodes' subscriptions and timers from a wait set that it keeps.
 
     The plain executor builds a wait set, a task and a coroutine for every message, which costs
     more than a control cycle. It still serves all else, between bursts, and it serves everything
@@ -29,16 +29,17 @@ class Executor(SingleThreadedExecutor):
     Subscription callbacks take the message alone, and timer callbacks take nothing.
     """
 
-    def __init__(self, node: Node) -> None:
-        super().__init__(context=node.context)
-        self._node = node
+    def __init__(self, *nodes: Node) -> None:
+        super().__init__(context=nodes[0].context)
+        self._served: tuple[Any, ...] = nodes
         self._entities_changed = False
         self._plain = os.environ.get("HDDC_EXECUTOR") == "plain" or not all(
             hasattr(getattr(native, owner, None), call)
             for owner, calls in _NATIVE_CALLS.items()
             for call in calls
         )
-        self.add_node(node)
+        for node in nodes:
+            self.add_node(node)
 
     def wake(self) -> None:
         """Called by the node whenever it creates or destroys an entity."""
@@ -60,14 +61,16 @@ class Executor(SingleThreadedExecutor):
     def _burst(self, deadline: float) -> None:
         """Serve until the deadline, a service request or a change of entities."""
         self._entities_changed = False
-        node: Any = self._node
-        subscriptions, timers = list(node.subscriptions), list(node.timers)
-        services = list(node.services)
+        context: Any = self.context
+        subscriptions, timers, services = (
+            [each for node in self._served for each in getattr(node, kind)]
+            for kind in ("subscriptions", "timers", "services")
+        )
         with ExitStack() as in_use:
-            for entity in (node.context, *subscriptions, *timers, *services):
+            for entity in (context, *subscriptions, *timers, *services):
                 in_use.enter_context(entity.handle)
             wait_set = native.WaitSet(
-                len(subscriptions), 0, len(timers), 0, len(services), 0, node.context.handle
+                len(subscriptions), 0, len(timers), 0, len(services), 0, context.handle
             )
             in_use.callback(wait_set.destroy_when_not_in_use)
             frequent = [

@@ -52,7 +52,7 @@ class ManagedNode(LifecycleNode):
         """Make the machine safe. Also called after an :meth:`activate` that raised."""
 
     def release(self) -> None:
-        """Undo :meth:`configure`, even one that raised half way. Entities go by themselves."""
+        """Undo :meth:`configure`, even one that raised half way. Entities go afterwards."""
 
     def check(self, changes: Changes) -> None:
         """Raise :class:`HddcError` to refuse live parameters. Called only when configured."""
@@ -147,10 +147,12 @@ class ManagedNode(LifecycleNode):
         try:
             self._halt()
         finally:
-            self.entities.destroy()
-            if self._configured:
-                self._configured = False
-                self.release()
+            configured, self._configured = self._configured, False
+            try:
+                if configured:
+                    self.release()
+            finally:
+                self.entities.destroy()
 
     def _on_exception(self, error: Exception) -> None:
         cause = f"{type(error).__name__}: {error}"

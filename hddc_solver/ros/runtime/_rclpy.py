@@ -37,6 +37,15 @@ def take_waiting(subscription: Any, most: int) -> list[Any]:
     return messages
 
 
+def run_due_timers(node: Node) -> None:
+    """For a callback that must wait: the timers of all nodes on this one's executor go on."""
+    for each in node.executor.get_nodes() if node.executor else [node]:
+        for timer in list[Any](each.timers):
+            if timer.handle.is_timer_ready():
+                timer.handle.call_timer()
+                timer.callback()
+
+
 def follow_parameters(
     node: Node, check: Callable[[list[Any]], Any], apply: Callable[[list[Any]], None]
 ) -> None:

@@ -1,9 +1,11 @@
 """The life of a node's process: signals, spinning and shutdown."""
 
 import gc
+import os
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 
 import rclpy
 from rclpy.node import Node
@@ -15,10 +17,10 @@ from ._executor import Executor
 _BURST = 0.5  # s for which the executor keeps its wait set; building one costs many cycles
 
 
-def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> int:
-    """Spin ``make_node()`` until a signal asks for the end, and return the exit status.
+def run(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) -> int:
+    """Spin ``make_nodes()`` until a signal asks for the end, and return the exit status.
 
-    The node's ``destroy_node`` runs on every way out, while it can still publish: that is the
+    Each node's ``destroy_node`` runs on every way out, while it can still publish: that is the
     place for last messages. rclpy's own signal handler would close the context before it.
     """
     received: list[int] = []
@@ -36,14 +38,15 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> int
         signal.signal(ending, on_signal)
     try:
         _start_ros(args)
-        node = make_node()
-        try:
-            executors.append(Executor(node))
+        with ExitStack() as made:
+            nodes = []
+            for node in make_nodes():
+                made.callback(node.destroy_node)
+                nodes.append(node)
+            executors.append(Executor(*nodes))
             gc.freeze()  # or a full collection would walk all that was imported, for tens of ms
             while not received:
                 executors[0].serve(_BURST)
-        finally:
-            node.destroy_node()
     except HddcError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
@@ -55,6 +58,9 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> int
 
 
 def _start_ros(args: Sequence[str] | None) -> None:
+    """Fast DDS sends from the publishing thread, and by default waits there for a slow link."""
+    if os.environ.get("ROS_DISTRO") != "humble":  # whose Fast DDS has no such option
+        os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "DEFAULT?non_blocking=true")
     try:
         rclpy.init(
             args=None if args is None else list(args),

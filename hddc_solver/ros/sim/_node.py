@@ -155,7 +155,7 @@ def _refuse_changes(changes: Changes) -> None:
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``hddc_sim`` until a signal ends it."""
-    return run(SimNode, args)
+    return run(lambda: [SimNode()], args)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ class JointValues(NamedTuple):
     positions: Sequence[float]
     velocities: Sequence[float]
     stamp: int
+    frame: str
 
 
 class JointReader:
@@ -45,7 +46,8 @@ class JointReader:
             self._layouts.setdefault(len(data), []).append(layout)
             self._count += 1
         stamp = nanoseconds(message.header.stamp)
-        return JointValues(tuple(message.name), message.position, message.velocity, stamp)
+        frame = message.header.frame_id
+        return JointValues(tuple(message.name), message.position, message.velocity, stamp, frame)
 
 
 class _Layout:
@@ -55,7 +57,7 @@ class _Layout:
     """
 
     def __init__(self, message: Any) -> None:
-        self._names = tuple(message.name)
+        self._names, self._frame = tuple(message.name), message.header.frame_id
         self._positions = len(message.position)
         self._format, self._offset = "<2s10x", 8
         self._expected: tuple[Any, ...] = (_LITTLE_ENDIAN_CDR,)
@@ -82,7 +84,7 @@ class _Layout:
             return None
         numbers, split = self._numbers.unpack_from(data), 2 + self._positions
         stamp = numbers[0] * 1_000_000_000 + numbers[1]
-        return JointValues(self._names, numbers[2:split], numbers[split:], stamp)
+        return JointValues(self._names, numbers[2:split], numbers[split:], stamp, self._frame)
 
     def _length(self, length: int) -> None:
         padding = -self._offset % 4

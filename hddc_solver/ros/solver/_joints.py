@@ -1,14 +1,12 @@
-"""Joint states in, pivot angles and wheel speeds out: the one place for offsets and signs."""
+"""Joint states, from any number of messages, gathered into samples of a platform's joints."""
 
 import math
-from array import array
 from collections.abc import Collection, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...description import Platform
+from ...description._urdf import joint_names
 from ...errors import InputError
+from ...robot._gate import Motors
 from ._joint_wire import JointReader
 from ._speeds import Differentiator
 
@@ -19,10 +17,11 @@ _FOREIGN = (
     "Stop any joint_state_publisher that names these joints"
 )
 
-Array = NDArray[np.float64]
+_MOTORS = {each.value: each for each in Motors}
+
 Places = list[tuple[int, int]]
-Sample = tuple[Array, Array, Array]
-"""Pivot angles; and forward speeds and positions, of the left and right wheel of each drive."""
+Sample = tuple[list[float], list[float]]
+"""Positions and speeds, of the pivot, the left and the right wheel of each drive."""
 
 
 class Joints:
@@ -30,18 +29,12 @@ class Joints:
 
     def __init__(self, platform: Platform) -> None:
         drives = self._drives = platform.drives
-        self._pivot_names = [drive.pivot_joint for drive in drives]
-        self._wheel_names = [n for d in drives for n in (d.left_wheel_joint, d.right_wheel_joint)]
-        self._offsets = [drive.pivot_offset for drive in drives]
-        self.signs = [float(s) for drive in drives for s in (drive.left_sign, drive.right_sign)]
-        """Joint value over forward value, for the left and right wheel of each drive."""
-        self._angles = array("d", [0.0] * len(drives))
-        self._speeds = array("d", [0.0] * len(self.signs))
-        self._positions = array("d", [math.nan] * len(self.signs))
-        speeds, positions = (
-            np.frombuffer(x).reshape(-1, 2) for x in (self._speeds, self._positions)
-        )
-        self._sample = np.frombuffer(self._angles), speeds, positions  # views, so nothing is copied
+        self._names = joint_names(platform)
+        self._wheels = [slot for slot in range(len(self._names)) if slot % 3]
+        self._positions = [0.0, math.nan, math.nan] * len(drives)
+        self._speeds = [0.0] * len(self._names)
+        self.motors = Motors.FOLLOWING
+        """As ``hddc_driver`` tells in the states' frame. Other senders' motors always follow."""
         self._without_velocity: set[int] = set()
         self._differentiator = Differentiator([d.max_speed for d in drives for _ in range(2)])
         self._has_velocities = self._has_moved = False
@@ -71,7 +64,7 @@ class Joints:
 
     def take(self, message: bytes) -> bool:
         """Gather a serialised JointState, and tell whether every joint has a new value."""
-        key, positions, velocities, stamp = self._reader.read(message)
+        key, positions, velocities, stamp, frame = self._reader.read(message)
         pivots, wheels = self._layouts.get(key) or self._learn(key)
         if not (pivots or wheels):
             return False
@@ -84,12 +77,12 @@ class Joints:
             self._refuse_foreign(pivots, wheels, positions)
         if positions:
             for slot, index in pivots:
-                self._angles[slot] = positions[index] - self._offsets[slot]
+                self._positions[slot] = positions[index]
             self._awaited.difference_update(key)
         elif velocities:
             self._awaited.difference_update(key[index] for _, index in wheels)
         self._take_wheels(wheels, positions, velocities)
-        self.stamp = max(self.stamp, stamp)
+        self.stamp, self.motors = max(self.stamp, stamp), _MOTORS.get(frame, Motors.FOLLOWING)
         return not self._awaited
 
     def sample(self, elapsed: float) -> Sample | None:
@@ -100,12 +93,15 @@ class Joints:
         self._awaited.update(self._required)
         self.stamp = 0
         if self._without_velocity and elapsed:
-            speeds = self._differentiator.update(self._positions, elapsed)
+            speeds = self._differentiator.update(
+                [self._positions[j] for j in self._wheels], elapsed
+            )
             if speeds is None:
                 return None
-            for slot in self._without_velocity:
-                self._speeds[slot] = speeds[slot]
-        return self._sample
+            for slot, speed in zip(self._wheels, speeds, strict=True):
+                if slot in self._without_velocity:
+                    self._speeds[slot] = speed
+        return self._positions, self._speeds
 
     @property
     def stale(self) -> bool:
@@ -116,7 +112,7 @@ class Joints:
         """Which joints are missing, and which names do arrive."""
         if self._awaited == self._required and self._awaited <= self._seen.keys():
             return "Every joint has been seen, but none has a new value."
-        missing = [name for name in self._pivot_names + self._wheel_names if name in self._awaited]
+        missing = [name for name in self._names if name in self._awaited]
         return f"Missing: {_listed(missing)}. Names seen so far: {_listed(list(self._seen))}."
 
     def _take_wheels(
@@ -124,14 +120,14 @@ class Joints:
     ) -> None:
         if velocities and not self._has_velocities:  # ros2_control fills in NaN where it has none
             self._has_velocities = any(math.isfinite(velocities[index]) for _, index in wheels)
-        signs, measured = self.signs, velocities and (self._has_velocities or not positions)
+        measured = velocities and (self._has_velocities or not positions)
         if positions:
             for slot, index in wheels:
-                self._positions[slot] = positions[index] * signs[slot]
+                self._positions[slot] = positions[index]
         if measured:
             for slot, index in wheels:
-                self._speeds[slot] = velocities[index] * signs[slot]
-            if self._without_velocity or len(self._with_velocity) < len(signs):
+                self._speeds[slot] = velocities[index]
+            if self._without_velocity or len(self._with_velocity) < len(self._wheels):
                 self._with_velocity.update(slot for slot, _ in wheels)
                 self._without_velocity -= self._with_velocity
         elif positions:
@@ -155,10 +151,8 @@ class Joints:
         if len(self._seen) < _MOST_REMEMBERED:
             self._seen.update(dict.fromkeys(names))
         index = {name: place for place, name in enumerate(names)}
-        pivots, wheels = (
-            [(slot, index[name]) for slot, name in enumerate(ours) if name in index]
-            for ours in (self._pivot_names, self._wheel_names)
-        )
+        places = [(slot, index[name]) for slot, name in enumerate(self._names) if name in index]
+        pivots, wheels = [x for x in places if not x[0] % 3], [x for x in places if x[0] % 3]
         self._layouts[names] = pivots, wheels
         return pivots, wheels
 

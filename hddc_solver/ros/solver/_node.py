@@ -3,12 +3,13 @@
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from std_srvs.srv import Trigger
 
-from ...control import PARAMETERS, Controller, ControlOutput
+from ...control import PARAMETERS, ControlOutput
 from ...description import load_platform, preset_names
 from ...errors import InputError, ParameterError
 from ..runtime._entities import Entities
@@ -17,20 +18,21 @@ from ..runtime._settings import Changes
 from ..runtime._shared import frame_id
 from ..runtime._spin import run
 from ._diagnostics import Diagnostics
-from ._loop import Loop
+from ._loop import TopicLoop
 from ._parameters import NODE_PARAMETERS
 from ._reports import Reports
-from ._timeline import Pacer
+from ._source import Source, SourceFactory
 
 
 class SolverNode(ManagedNode):
     """Twists, wrenches and joint states in; wheel commands, forces and odometry out."""
 
-    loop: Loop
+    loop: Source
     """There from ``configure`` on."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, source: SourceFactory = TopicLoop, **options: Any) -> None:
         super().__init__("hddc_solver", (*NODE_PARAMETERS, *PARAMETERS), **options)
+        self._source, self._made = source, ExitStack()
         self._diagnostics = Diagnostics(self, Entities(self, self._on_exception))
 
     def configure(self) -> None:
@@ -38,12 +40,11 @@ class SolverNode(ManagedNode):
             presets = ", ".join(preset_names())
             raise ParameterError(f"platform is not set. Give a file or one of {presets}.")
         platform = load_platform(self.settings["platform"])
-        controller = Controller(platform, **self.settings.chosen(PARAMETERS))
-        self.settings.show(controller.parameters)
-        self._pacer = Pacer(self.settings["publish_rate"])
-        self._reports = Reports(self, platform, controller)
-        self.loop = Loop(self, platform, controller, self._on_result)
-        self.entities.service(Trigger, "reset_odometry", self._reset_odometry)
+        self._reports = Reports(self, platform, lambda: self.loop.controller.status())
+        self.loop = self._source(self, platform, self.settings.chosen(PARAMETERS), self._on_result)
+        self._made.callback(self.loop.close)
+        self.settings.show(self.loop.controller.parameters)
+        self.entities.order(Trigger, "reset_odometry", self._reset_odometry)
         self.entities.subscribe(PoseWithCovarianceStamped, "set_pose", self._set_pose)
         self._diagnostics.follow(self.loop)
         for note in platform.notes:
@@ -62,6 +63,7 @@ class SolverNode(ManagedNode):
 
     def release(self) -> None:
         self._diagnostics.follow(None)
+        self._made.close()
 
     def check(self, changes: Changes) -> None:
         self.loop.controller.check_parameters(**_for_controller(changes))
@@ -69,14 +71,14 @@ class SolverNode(ManagedNode):
     def apply(self, changes: Changes) -> None:
         if ours := _for_controller(changes):
             self.loop.controller.set_parameters(**ours)
-            self.loop.read_parameters()
-        if "publish_rate" in changes:
-            self._pacer = Pacer(changes["publish_rate"])
+        self.loop.read_parameters(changes.get("publish_rate"))
         if "enable_odom_tf" in changes:
             self._reports.enable_tf(changes["enable_odom_tf"])
 
-    def _on_result(self, result: ControlOutput, stamp: int) -> None:
-        if self._pacer.is_due(self.loop.timeline.now):
+    def _on_result(self, result: ControlOutput | None, stamp: int) -> None:
+        if result is None:
+            self._reports.publish_last()
+        else:
             self._reports.publish(result, stamp)
             self._diagnostics.publish()
 
@@ -92,9 +94,9 @@ class SolverNode(ManagedNode):
         except InputError as error:
             self.loop.inbox.reject("set_pose", str(error))
 
-    def _reset_odometry(self, _request: Any, response: Any) -> None:
+    def _reset_odometry(self, _request: Any) -> str:
         self.loop.controller.reset_odometry()
-        response.success, response.message = True, "The pose is zero."
+        return "The pose is zero."
 
 
 def _for_controller(changes: Changes) -> Changes:
@@ -103,7 +105,7 @@ def _for_controller(changes: Changes) -> Changes:
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``hddc_node`` until a signal ends it."""
-    return run(lambda: SolverNode(cli_args=list(args) if args else None).start(), args)
+    return run(lambda: [SolverNode(cli_args=list(args) if args else None).start()], args)
 
 
 if __name__ == "__main__":

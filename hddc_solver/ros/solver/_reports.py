@@ -1,6 +1,8 @@
 """The outputs at ``publish_rate``. All but ``/tf`` are skipped without a subscriber."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from sensor_msgs.msg import MultiDOFJointState
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from ...control import Controller, ControlOutput
+from ...control import ControlOutput, ControlStatus
 from ...description import Platform
 from ...errors import ParameterError
 from ..runtime._managed import ManagedNode
@@ -29,8 +31,11 @@ _SAME_CLOCK = 1_000_000_000  # ns
 class Reports:
     """Publishes ``odom``, ``/tf``, ``platform_twist``, ``pivot_forces`` and ``markers``."""
 
-    def __init__(self, node: ManagedNode, platform: Platform, controller: Controller) -> None:
-        self._node, self._controller = node, controller
+    def __init__(
+        self, node: ManagedNode, platform: Platform, status: Callable[[], ControlStatus]
+    ) -> None:
+        self._node, self._status = node, status
+        self._last: ControlOutput | None = None
         odom, base = (
             frame_id(node.settings, "odom_frame_id"),
             frame_id(node.settings, "base_frame_id"),
@@ -78,19 +83,26 @@ class Reports:
 
     def publish(self, result: ControlOutput, sensor_stamp: int) -> None:
         """Publish a cycle's result, with the sensor's stamp if that is on the node's clock."""
-        stamp, (x, y, yaw) = self._stamp(sensor_stamp), result.pose.tolist()
-        pose = x, y, 0.0, 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
+        stamp, pose, self._last = self._stamp(sensor_stamp), _spatial_pose(result), result
         if self._tf_enabled and self._tf is not None:
             self._tf.publish(self._tf_message.fill(pose, stamp))
         if self._odom.get_subscription_count():
-            status, (vx, vy, wz) = self._controller.status(), result.twist.tolist()
-            numbers = *pose, *_spatial(status.pose_covariance), vx, vy, 0.0, 0.0, 0.0, wz
-            self._odom.publish(
-                self._odometry.fill((*numbers, *_spatial(status.twist_covariance)), stamp)
-            )
+            self._publish_odometry(result, stamp)
         for publisher, build in self._outputs:
             if publisher.get_subscription_count():
                 publisher.publish(build(result))
+
+    def publish_last(self) -> None:
+        """The readings have ceased. A filter would go on at the last twist, so that is zero."""
+        if self._last:
+            result, self._last = replace(self._last, twist=np.zeros(3)), None
+            self._publish_odometry(result, self._stamp(0))
+
+    def _publish_odometry(self, result: ControlOutput, stamp: int) -> None:
+        status, (vx, vy, wz) = self._status(), result.twist.tolist()
+        pose = *_spatial_pose(result), *_spatial(status.pose_covariance)
+        twist = vx, vy, 0.0, 0.0, 0.0, wz, *_spatial(status.twist_covariance)
+        self._odom.publish(self._odometry.fill((*pose, *twist), stamp))
 
     def _stamp(self, sensor: int) -> int:
         """It only ever rises, as tf and filters need, unless the clock itself is set back."""
@@ -118,6 +130,11 @@ class Reports:
 def _time(stamp: int) -> Any:
     seconds, rest = divmod(stamp, 1_000_000_000)
     return Time(sec=seconds, nanosec=rest)
+
+
+def _spatial_pose(result: ControlOutput) -> tuple[float, ...]:
+    x, y, yaw = result.pose.tolist()
+    return x, y, 0.0, 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
 
 
 def _spatial(planar: NDArray[np.float64]) -> list[float]:

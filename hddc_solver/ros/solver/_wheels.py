@@ -1,18 +1,16 @@
 """The publishers of wheel commands."""
 
-import math
 import time
 from collections.abc import Sequence
-from operator import mul
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from rclpy.duration import Duration
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
+from ...description import Platform
+from ...description._gazebo import wheel_topics
 from ...errors import HddcError
-from ..runtime._entities import Entities
+from ..runtime._managed import ManagedNode
 from ._template import MARK, Template
 
 _LAST_ZEROS = 5
@@ -24,37 +22,39 @@ class Wheels:
     """Publishes wheel commands as joint values. Whatever listens may hold the last one for ever.
 
     The layout's label is the ``mode``, so that a driver can refuse the other kind.
-    With ``topics``, each wheel's value also goes out alone.
+    With ``enable_wheel_topics``, each wheel's value also goes out alone.
     """
 
-    def __init__(
-        self, entities: Entities, signs: Sequence[float], topics: Sequence[str], mode: str
-    ) -> None:
-        self._signs = signs
+    def __init__(self, node: ManagedNode, platform: Platform) -> None:
+        entities, size, mode = node.entities, 2 * len(platform.drives), node.settings["mode"]
+        self._zeros = [0.0] * size
         self._publisher = entities.publisher(Float64MultiArray, "wheel_commands")
-        size = len(signs)
         layout = MultiArrayLayout(dim=[MultiArrayDimension(label=mode, size=size, stride=size)])
         self._message = Template(Float64MultiArray(layout=layout, data=[MARK] * size), size)
+        topics = wheel_topics(platform) if node.settings["enable_wheel_topics"] else []
         self._singles = [entities.publisher(Float64, topic) for topic in topics]
         self._single = Float64()
 
-    def send(self, commands: NDArray[np.float64]) -> None:
-        """Publish an ``(n, 2)`` array that is positive forward."""
-        values = commands.ravel().tolist()
-        if not math.isfinite(sum(values)):
-            raise FloatingPointError(f"the wheel commands {values} are not finite")
-        self._publish(list(map(mul, values, self._signs)))
+    @property
+    def listeners(self) -> int:
+        """How many subscriptions there are to its topics."""
+        return sum(each.get_subscription_count() for each in (self._publisher, *self._singles))
 
-    def send_zeros(self) -> None:
-        """Publish one message of zeros."""
-        self._publish([0.0] * len(self._signs))
+    def send(self, commands: Sequence[float] | None) -> None:
+        """Publish joint values, or else zeros."""
+        values = commands or self._zeros
+        if self._singles:
+            for publisher, value in zip(self._singles, values, strict=True):
+                self._single.data = value
+                publisher.publish(self._single)
+        self._publisher.publish(self._message.fill(values))
 
     def send_last_zeros(self) -> None:
         """Send zeros several times, since one message could be lost and the process may exit.
 
         A write that fails holds back no other. Raises at the end if a topic got no zeros at all.
         """
-        zeros: dict[Any, Any] = {self._publisher: self._message.fill([0.0] * len(self._signs))}
+        zeros: dict[Any, Any] = {self._publisher: self._message.fill(self._zeros)}
         zeros |= dict.fromkeys(self._singles, Float64())
         reached, cause = set(), ""
         for _ in range(_LAST_ZEROS):
@@ -71,10 +71,3 @@ class Wheels:
                 break
         if missed := [publisher.topic for publisher in zeros if publisher not in reached]:
             raise HddcError(f"No zeros could be sent on {', '.join(missed)}: {cause}")
-
-    def _publish(self, values: list[float]) -> None:
-        if self._singles:
-            for publisher, value in zip(self._singles, values, strict=True):
-                self._single.data = value
-                publisher.publish(self._single)
-        self._publisher.publish(self._message.fill(values))

@@ -1,0 +1,152 @@
+"""A Controller at the joints: offsets and signs, the watchdog, and the way to a stop."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from ..control import Controller, ControlOutput
+from ._gate import CALLED, Gate, Motors
+
+LONGEST_BRAKING = 6.0  # s. A base whose ramp takes longer is left to the drives' own brake.
+TIMEOUTS = {"twist": "cmd_vel_timeout", "wrench": "cmd_wrench_timeout"}
+"""Each kind of command, with the parameter that ends it."""
+
+
+class Pilot:
+    """What every program that runs a Controller on a base does around it.
+
+    Joint values are as the encoders and motors have them: pivot, left and right wheel of each
+    drive. ``t`` is on the Controller's clock. ``now`` is on a clock that never stands still.
+
+    Attributes:
+        engaged: whether commands are taken. Odometry goes on in any case.
+        motors: what the drives did with the commands in the last cycle.
+        output: the last cycle's result.
+        running: whether readings arrive.
+        cycles: how many have run.
+        fed: when readings last came, on the clock of ``now``.
+    """
+
+    def __init__(self, controller: Controller, gate: Gate, brake_on_resume: bool = False) -> None:
+        self.controller, self.gate, self._brake_on_resume = controller, gate, brake_on_resume
+        drives = controller.platform.drives
+        signs = [(1.0, drive.left_sign, drive.right_sign) for drive in drives]
+        self._signs = [float(sign) for each in signs for sign in each[1:]]
+        self._scale = np.array([signs, signs], dtype=float)
+        self._offsets = np.array([drive.pivot_offset for drive in drives])
+        self.joints = np.full_like(self._scale, math.nan)
+        """Positions and speeds, ``(2, n, 3)``, positive forward and without the offsets."""
+        self._flat, positions, speeds = self.joints.reshape(2, -1), *self.joints
+        self._readings = positions[:, 0], speeds[:, 1:], positions[:, 1:]
+        self.engaged = self.running = False
+        self.motors = Motors.OFF
+        self.output: ControlOutput | None = None
+        self.cycles, self._worst_gap = 0, 0.0
+        self.fed = self._braking_until = -math.inf
+        self._t = 0.0
+
+    def engage(self) -> None:
+        """Take commands from now on."""
+        self.engaged = True
+
+    def disengage(self) -> None:
+        """Take no more commands, and give up the wheels once the base is at rest."""
+        self.engaged = False
+        self.brake()
+
+    def let_go(self) -> None:
+        """Give up the wheels at once."""
+        self.engaged, self._braking_until = False, -math.inf
+
+    def stop(self) -> None:
+        """Brake, and take no command until the gate's latch is cleared."""
+        if not self.gate.latch:
+            self.gate.latch = CALLED
+            self.brake()
+
+    def brake(self) -> None:
+        """Drop the commands, and slow to rest at the deceleration limit."""
+        if not self.braking:
+            moving = self.controller.state not in ("idle", "no_feedback")
+            self._braking_until = self._t + LONGEST_BRAKING if moving else -math.inf
+        self.controller.stop(brake=self._t < self._braking_until)
+
+    @property
+    def braking(self) -> bool:
+        """Whether that is still going on, with good feedback."""
+        return self.running and self._t < self._braking_until and self.controller.state == "braking"
+
+    @property
+    def stop_cause(self) -> str:
+        """Why no command is followed, if that is because of a stop."""
+        stopped = self.motors in (Motors.STOPPED, Motors.HELD_DOWN)
+        return self.gate.cause() or ("the drives are stopped" if stopped else "")
+
+    def command(self, kind: str, t: float, value: Any) -> None:
+        """Give the Controller a gyro's ``yaw_rate``, or a command that no stop forbids."""
+        if kind == "yaw_rate":
+            return self.controller.measure_yaw_rate(t, *value)
+        timeout = self.controller.parameters[TIMEOUTS[kind]]
+        if self.gate.admits(kind, any(value), timeout) and self.engaged:
+            getattr(self.controller, f"command_{kind}")(t, value)
+
+    def expire(self, kind: str) -> None:
+        """End a command before its time."""
+        long_ago = self._t - 2 * self.controller.parameters[TIMEOUTS[kind]]
+        getattr(self.controller, f"command_{kind}")(long_ago, (0.0, 0.0, 0.0))
+
+    def step(
+        self, t: float, positions: Sequence[float], speeds: Sequence[float], motors: Motors
+    ) -> list[float] | None:
+        """Run a cycle. Gives each wheel's joint command, or None if the wheels are not ours."""
+        self._flat[0], self._flat[1] = positions, speeds
+        self.joints *= self._scale
+        np.subtract(self._readings[0], self._offsets, out=self._readings[0])
+        ours = motors is Motors.FOLLOWING and (self.engaged or self.braking)
+        self._t, self.motors, self.running = t, motors, True
+        self.cycles += 1
+        if motors is Motors.HELD_DOWN:
+            self.gate.hold()
+        if not ours:
+            self.output = self.controller.observe(t, *self._readings)
+            return None
+        return self._to_joints(self.controller.step(t, *self._readings))
+
+    def step_open_loop(self, t: float) -> list[float]:
+        """Run a cycle on ideal castors."""
+        self._t, self.motors, self.running = t, Motors.FOLLOWING, True
+        self.cycles += 1
+        return self._to_joints(self.controller.step_open_loop(t))
+
+    def feed(self, now: float) -> None:
+        """New readings have come."""
+        if self.running and now - self.fed > self._worst_gap:
+            self._worst_gap = now - self.fed
+        self.fed = now
+
+    def take_worst_gap(self) -> float:
+        """The longest wait for readings since the last call, in s."""
+        gap, self._worst_gap = self._worst_gap, 0.0
+        return gap
+
+    def is_starved(self, now: float) -> bool:
+        """Whether the readings are older than ``joint_state_timeout``."""
+        return bool(now - self.fed > self.controller.parameters["joint_state_timeout"])
+
+    def interrupt(self, now: float) -> None:
+        """The readings have ceased. No command outlasts that."""
+        self._worst_gap, self.running = max(self._worst_gap, now - self.fed), False
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop the commands. The next cycles stop the base, unless it is meant to coast."""
+        self.controller.stop(brake=self._brake_on_resume or bool(self.gate.latch))
+
+    def _to_joints(self, output: ControlOutput) -> list[float]:
+        self.output, commands = output, output.wheel_commands.ravel().tolist()
+        if not math.isfinite(sum(commands)):
+            raise FloatingPointError(f"the wheel commands {commands} are not finite")
+        return list(map(mul, commands, self._signs))

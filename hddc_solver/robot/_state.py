@@ -1,0 +1,89 @@
+"""What the loop tells its clients."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..control import ControlOutput, ControlStatus
+from ..kinematics._arrays import Array
+from ._gate import Motors
+from .drives._base import Sample
+from .drives._health import BaseHealth
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RobotState:
+    """The robot after the loop's last cycle. Joints are without offsets, and positive forward."""
+
+    time: float
+    """Of the last readings, in s: ``time.monotonic()`` on a robot, and else simulated time."""
+    measured: bool
+    """Whether readings arrive. If not, all that follows from them is old."""
+    output: ControlOutput
+    """The Controller's result, with the wheel commands and the pivot forces."""
+    status: ControlStatus
+    """The Controller's state, the drives' faults and the covariances."""
+    joints: Array
+    """``(2, n, 3)``: positions, then speeds, of each drive's pivot, left and right wheel."""
+    stop_cause: str
+    """Why a stop is latched, or empty."""
+    freewheeling: bool
+    """Whether :meth:`Robot.freewheel` is on."""
+
+    @property
+    def pose(self) -> Array:
+        """(x, y, yaw) by odometry, in m and rad."""
+        return self.output.pose
+
+    @property
+    def twist(self) -> Array:
+        """(vx, vy, wz) in m/s and rad/s, in the base frame."""
+        return self.output.twist
+
+    @property
+    def pivot_angles(self) -> Array:
+        """``(n,)`` in rad; NaN for a drive without a usable reading."""
+        return self.joints[0, :, 0]
+
+    @property
+    def wheel_positions(self) -> Array:
+        """``(n, 2)`` in rad, left and right."""
+        return self.joints[0, :, 1:]
+
+    @property
+    def wheel_speeds(self) -> Array:
+        """``(n, 2)`` in rad/s, left and right."""
+        return self.joints[1, :, 1:]
+
+    @property
+    def stopped(self) -> bool:
+        """Whether an emergency stop or a software stop is latched."""
+        return bool(self.stop_cause)
+
+
+class Progress(NamedTuple):
+    """``stamp`` is the last readings', in ns of the system's clock. ``worst_gap`` is in s."""
+
+    state: RobotState | None
+    stamp: int
+    motors: Motors
+    cycles: int
+    worst_gap: float
+
+
+class LoopHealth(NamedTuple):
+    """``worst_gap`` is the longest time between two frames since it was cleared, in s."""
+
+    base: BaseHealth
+    frames: int
+    worst_gap: float
+    stop_cause: str
+    freewheeling: bool
+
+
+class Frame(NamedTuple):
+    """One cycle, for clients that follow each. ``stamp`` is in ns of the system's clock."""
+
+    stamp: int
+    sample: Sample
+    motors: Motors
+    commands: list[float] | None
