@@ -66,7 +66,7 @@ format: .venv/.lint
 	$(call inside,.venv) ruff format .
 
 # The measurements of speed, or another script: make bench BENCH=tracking ARGS=course
-BENCH ?= speed node
+BENCH ?= speed node robot
 bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
 	missed=0; for name in $(BENCH); do \
 		$(call inside,$(VENV)) python benchmarks/$$name.py $(ARGS) || missed=1; \

@@ -1,0 +1,256 @@
+"""hddc_robot on the emulated bus: its CPU time, its delay, and its gaps with a slow subscriber.
+
+Usage: robot.py [cpu] [delay] [gaps]     all three by default
+
+It needs Linux, iproute2, and the privilege for a network namespace, which no traffic leaves.
+"""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+sys.path.append(str(Path(__file__).parents[1] / "test" / "kelo"))
+
+import numpy as np
+import psutil
+import rclpy
+from _network import Laptop, isolate, run, throttled, waiting
+from _table import report
+from _wire import Wire, bare_loop
+from geometry_msgs.msg import Twist, Vector3
+from kelo_bench import KINDS, PERIOD, PORT, ROBOT
+from kelo_remote import Remote
+from nav_msgs.msg import Odometry
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu
+from std_msgs.msg import Float64MultiArray
+
+from hddc_solver.robot._robot import DRIVES_GYRO_BIAS
+
+HERE = Path(__file__).parent
+MODULES = {"hddc_robot": "robot._main", "hddc_driver": "driver._node", "hddc_node": "solver._node"}
+GYROS = {"enable_imu": True, "imu_bias": DRIVES_GYRO_BIAS}  # as robot.launch.py has them
+BLOCKING = {"FASTDDS_BUILTIN_TRANSPORTS": "DEFAULT"}  # Fast DDS as it comes
+COMMAND_PERIOD = 0.05  # s, as Nav2's
+SPEED = 0.3  # m/s
+CIRCLE = Twist(linear=Vector3(x=SPEED), angular=Vector3(z=0.3))  # the castors stay as they are
+BACK = Twist(linear=Vector3(x=-SPEED, y=SPEED))  # from which each castor swings far to the circle
+GYROS_REST = 1.5  # s; the gyros learn their bias in 1.2 s
+SETTLING = 1.5  # s until the base follows a new twist
+TURNS, TURN = 3, 3.0  # of each rival for the CPU time, and the s of each
+JOLTS = 100  # changes of a reading
+LAP = 5.0  # s on a link; a slow one fills a socket's buffer within the first
+QUEUE = 1000  # messages that wait between two commands; 2 s of wheel commands
+PATIENCE = 30.0  # s for a start or an end
+HARMLESS_GAP = 0.03  # s, or else twice the gap on a good link
+
+
+class Rig:
+    """The emulator, the programs on its bus, and a node on the same computer that commands them."""
+
+    def __init__(self, folder, wire):
+        self.wire, self._folder, self._running = wire, folder, []
+        (folder / "robot.yaml").write_text(ROBOT)
+        self._node = rclpy.create_node("navigation")
+        self._commands = self._node.create_publisher(Twist, "cmd_vel", 1)
+        self._heard, self._due = {}, 0.0
+
+    def renew(self):
+        self.wire.build(self._folder / "robot.yaml", KINDS, pivot_angles=[0.0] * 4)
+
+    @contextmanager
+    def driving(self, *programs, environment=()):
+        """Start these, teach the gyros, and drive the base on its circle."""
+        self.renew()
+        with ExitStack() as undo:
+            for program in programs:
+                undo.enter_context(self._started(program, dict(environment)))
+            odometry = undo.enter_context(self.listening(Odometry, "odom"))
+            self.drive_until(None, lambda: odometry, "odom")
+            self.drive(None, GYROS_REST)
+            self.drive(BACK, SETTLING)
+            self.drive(CIRCLE, SETTLING)
+            with self.listening(Imu, "imu") as rates:
+                self.drive_until(CIRCLE, lambda: rates, "the gyros")
+            self.drive(CIRCLE, SETTLING / 2)
+            yield
+
+    @contextmanager
+    def listening(self, kind, topic):
+        """Gives a list, to which driving adds the time of each message's arrival."""
+        qos = QoSProfile(depth=QUEUE, reliability=ReliabilityPolicy.BEST_EFFORT)
+        subscription = self._node.create_subscription(kind, topic, print, qos)
+        try:
+            yield self._heard.setdefault(subscription, [])
+        finally:
+            del self._heard[subscription]
+            self._node.destroy_subscription(subscription)
+
+    def drive(self, twist, seconds):
+        for _ in range(round(seconds / COMMAND_PERIOD)):
+            now = time.monotonic()
+            self._due = max(self._due + COMMAND_PERIOD, now)
+            time.sleep(self._due - now)
+            if twist:
+                self._commands.publish(twist)
+            for subscription, times in self._heard.items():
+                times += waiting(subscription)
+
+    def drive_until(self, twist, condition, what):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            if time.monotonic() > deadline or any(p.poll() is not None for p in self._running):
+                log = (self._folder / "log").read_text()
+                raise SystemExit(f"{log}\nThe benchmark waited in vain for {what}.")
+            self.drive(twist, COMMAND_PERIOD)
+
+    def lap(self, seconds):
+        """Drive on. Gives the times of the start, each frame and the end; and speed / command."""
+        self.wire.take_arrivals()
+        start, speeds = time.time(), []
+        for _ in range(round(seconds)):
+            self.drive(CIRCLE, 1.0)
+            speeds.append(self.wire.truth()["twist"][0])
+        return [start, *self.wire.take_arrivals(), time.time()], min(speeds) / SPEED
+
+    def cpu_times(self):
+        """Of the first program and of each of its children, with all their threads, in s."""
+        program, clock, times = psutil.Process(self._running[0].pid), ctypes.c_int(), []
+        for process in (program, *program.children(recursive=True)):
+            if error := ctypes.CDLL(None).clock_getcpuclockid(process.pid, ctypes.byref(clock)):
+                raise OSError(error, os.strerror(error))
+            times.append(time.clock_gettime(clock.value))
+        return np.array(times)
+
+    @contextmanager
+    def _started(self, program, environment):
+        values = {"platform": self._folder / "robot.yaml"}
+        values |= {} if program == "hddc_driver" else GYROS
+        words = [word for name, value in values.items() for word in ("-p", f"{name}:={value}")]
+        with (self._folder / "log").open("a") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-m", f"hddc_solver.ros.{MODULES[program]}", "--ros-args", *words],
+                stdout=log,
+                stderr=log,
+                env=os.environ | environment,
+            )
+        self._running.append(process)
+        try:
+            yield
+        finally:
+            self._running.remove(process)
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(PATIENCE)
+            finally:
+                process.kill()
+
+
+def cpu(rig):
+    turns = []
+    for _ in range(TURNS):
+        rig.renew()
+        bare = bare_loop(TURN)
+        with rig.driving("hddc_robot"):
+            before = rig.cpu_times()
+            (start, *frames, end), speed = rig.lap(TURN)
+            nodes, *loop = (rig.cpu_times() - before) / len(frames)
+        ratio, rate = (nodes + sum(loop)) / bare, len(frames) / (end - start)
+        turns.append((1e6 * bare, 1e6 * sum(loop), 1e6 * nodes, ratio, rate, speed))
+    bare, loop, nodes, ratio, rate, speed = np.median(turns, axis=0)
+    print(f"CPU time a frame: loop {loop:.0f} µs, nodes {nodes:.0f} µs; bare loop {bare:.0f} µs")
+    return [
+        ("CPU time a frame / a bare pysoem loop's", ratio, "<=", 4),
+        ("frames a second", rate, ">=", 0.99 / PERIOD),
+        ("speed / command", speed, ">=", 0.9),
+    ]
+
+
+def delay(rig):
+    with rig.driving("hddc_robot"):
+        rig.wire.jolt(JOLTS)
+        rig.drive_until(CIRCLE, lambda: len(rig.wire.delays()) == JOLTS, "the changed readings")
+    delays = rig.wire.delays()
+    return [
+        (f"frames from reading to command, most of {JOLTS}", max(delays), "<=", 1),
+        ("the fewest, since 0 would be chance", min(delays), ">=", 1),
+    ]
+
+
+def gaps(rig):
+    with closing(Remote("_network", Laptop.__name__)) as laptop:
+        run(f"ip link set laptop netns {laptop.pid()}")
+        laptop.connect()
+        good, slow = _on_both_links(rig, laptop, "hddc_robot")
+        rows = [
+            _gap_row("hddc_robot's frames", good[0], slow[0]),
+            ("slow link: hddc_robot's speed / command", slow[2], ">=", 0.9),
+        ]
+        good, slow = _on_both_links(rig, laptop, "hddc_driver", "hddc_node")
+        rows.append(_gap_row("hddc_driver's frames", good[0], slow[0]))
+        rows.append(_gap_row("hddc_node's wheel_commands", good[1], slow[1]))
+        good, slow = _on_both_links(rig, laptop, "hddc_driver", "hddc_node", environment=BLOCKING)
+    rows.append(_gap_row("hddc_driver's frames, if DDS blocks", good[0], slow[0]))
+    name, gap, _, harmless = _gap_row("wheel_commands, if DDS blocks", good[1], slow[1])
+    return [*rows, (name, gap, ">=", harmless)]  # or the link was not slow enough to show anything
+
+
+def _on_both_links(rig, laptop, *programs, **options):
+    """On a good link, then a slow one: the worst gap in frames and in commands, and the speed."""
+    topics = ("/joint_states", "/odom", "/imu", "/wheel_commands")
+    with (
+        rig.driving(*programs, **options),
+        rig.listening(Float64MultiArray, "wheel_commands") as commands,
+    ):
+
+        def lap():
+            frames, speed = rig.lap(LAP)
+            start, end = frames[0], frames[-1]
+            rig.drive(CIRCLE, COMMAND_PERIOD)
+            sent = [start, *(each for each in commands if start < each < end), end]
+            return np.diff(frames).max(), np.diff(sent).max(), speed
+
+        rig.drive_until(CIRCLE, lambda: laptop.hears(topics) and commands, "the laptop")
+        good = lap()
+        with throttled():
+            slow = lap()
+        laptop.leave()
+    return good, slow
+
+
+def _gap_row(what, good, slow):
+    print(f"Worst gap in {what}: {1e3 * good:.1f} ms on a good link, {1e3 * slow:.1f} ms on a slow")
+    harmless = round(1e3 * max(HARMLESS_GAP, 2 * good))
+    return f"slow link: gap in {what}, ms", 1e3 * slow, "<=", harmless
+
+
+PARTS = {each.__name__: each for each in (cpu, delay, gaps)}
+
+
+def main(names):
+    if not set(names) <= set(PARTS):
+        return __doc__
+    try:
+        isolate(PORT)
+    except (OSError, AttributeError) as error:  # only Linux has unshare
+        return f"The robot is not measured: {error}"
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(HERE), os.getenv("PYTHONPATH")]))
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Remote("_wire", Wire.__name__, "slaves")) as wire,
+    ):
+        os.environ["ROS_LOG_DIR"] = folder
+        rclpy.init()
+        rig = Rig(Path(folder), wire)
+        return report([row for name in names or PARTS for row in PARTS[name](rig)])
+
+
+if __name__ == "__main__":
+    raise SystemExit(main(sys.argv[1:]))
