@@ -35,6 +35,10 @@ def test_a_loop_around_the_controller_survives_lost_measurements_and_ends_at_res
     assert printed["Final speed"] < 0.005
 
 
+def test_a_robot_drives_by_its_odometry():
+    assert 0.5 <= run("drive_a_robot.py", "mujoco")["Distance by odometry"] < 0.8
+
+
 def test_a_law_on_the_solver_alone_reaches_its_goal():
     printed = run("solver_loop.py", "mujoco")
     assert printed["Distance to the goal"] < 0.03

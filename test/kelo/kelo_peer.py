@@ -8,14 +8,14 @@ from geometry_msgs.msg import Twist, Vector3
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import GetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.parameter import parameter_value_to_python
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import BatteryState, Imu, JointState
-from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension
-from std_srvs.srv import Trigger
+from std_msgs.msg import Bool, Float64, Float64MultiArray, MultiArrayDimension
+from std_srvs.srv import SetBool, Trigger
 
 TOPICS = {
     "joint_states": JointState,
@@ -40,6 +40,8 @@ class Peer:
         self._executor.add_node(self._caller)
         qos = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._taps = {t: self.node.create_subscription(k, t, print, qos) for t, k in TOPICS.items()}
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._taps["stopped"] = self.node.create_subscription(Bool, "stopped", print, latched)
         self._heard = defaultdict(lambda: deque(maxlen=1))
         self._health = {}
         self._twists = self.node.create_publisher(Twist, "cmd_vel", 1)
@@ -57,6 +59,9 @@ class Peer:
         message = Float64MultiArray(data=values)
         message.layout.dim = [MultiArrayDimension(label=label)] if label else []
         self._sending = self._wheels, message
+
+    def send_nothing(self):
+        self._sending = None
 
     def _take(self, topic):
         tap = self._taps[topic]
@@ -80,6 +85,18 @@ class Peer:
         odometry = self._last("odom")
         return odometry and (odometry.pose.pose.position.x, odometry.pose.pose.position.y)
 
+    def speed(self):
+        return (odometry := self._last("odom")) and odometry.twist.twist.linear.x
+
+    def stopped(self):
+        return (message := self._last("stopped")) and [message.data]
+
+    def wheel_commands(self):
+        topic = "wheel_commands"
+        if topic not in self._taps:
+            self._taps[topic] = self.node.create_subscription(Float64MultiArray, topic, print, 1)
+        return (message := self._last(topic)) and list(message.data)
+
     def voltage(self):
         return (message := self._last("bus_voltage")) and message.data
 
@@ -98,6 +115,9 @@ class Peer:
     def trigger(self, name):
         return self._call(Trigger, name).success
 
+    def switch(self, name, on):
+        return self._call(SetBool, name, data=on).success
+
     def health(self, name):
         """The newest diagnostic of this name, as "LEVEL message"."""
         for message in self._take("/diagnostics"):
@@ -106,13 +126,18 @@ class Peer:
                 self._health[each.name] = f"{level} {each.message}"
         return self._health.get(name, "")
 
-    def transition(self, label):
+    def transition(self, label, node="hddc_driver"):
         wanted = Transition(label=label)
-        return self._call(ChangeState, "hddc_driver/change_state", transition=wanted).success
+        return self._call(ChangeState, f"{node}/change_state", transition=wanted).success
 
     def parameter(self, node, name):
         answer = self._call(GetParameters, f"{node}/get_parameters", names=[name])
         return parameter_value_to_python(answer.values[0])
+
+    def set_parameter(self, node, name, value):
+        wanted = [Parameter(name, value=value).to_parameter_msg()]
+        answer = self._call(SetParameters, f"{node}/set_parameters", parameters=wanted)
+        return answer.results[0].successful
 
     def _call(self, kind, name, **fields):
         client = self._caller.create_client(kind, name)

@@ -44,6 +44,9 @@ class Processes:
     def controller(self, **parameters):
         return self.node("solver._node", joint_state_timeout=1.0, **parameters)
 
+    def robot(self, **parameters):
+        return self.node("robot._main", joint_state_timeout=1.0, **PATIENT | parameters)
+
     @property
     def log(self):
         return (self._folder / "log").read_text()

@@ -84,7 +84,9 @@ def test_a_base_with_positions_only_drives_smoothly_in_spite_of(fault, mode):
         if sample := joints.sample(t - last):
             now = now if joints.stale else t
             controller.command_twist(now, (0.4, 0, 0))
-            output = controller.step(now, sample[0][::3], *np.reshape(sample[::-1], (2, 4, 3))[..., 1:])
+            output = controller.step(
+                now, sample[0][::3], *np.reshape(sample[::-1], (2, 4, 3))[..., 1:]
+            )
             commands = output.wheel_commands
             rows.append((plant.twist[0], output.twist[0], plant.pose[0] - output.pose[0]))
         last = t
