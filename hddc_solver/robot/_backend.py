@@ -4,8 +4,9 @@ A pair is (left, right), with the signs of the joints. Lists are in the platform
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 from .._declaration import Parameter
 from .._sim_names import ENGINE_NAMES
@@ -134,11 +135,9 @@ def open_backend(
 
     ``settings`` holds the drives' ``PARAMETERS``, and ``report`` gets sentences for the log.
     """
-    backend: Backend
+    opener: Any
     if (name := BACKEND.coerce(name)) in ENGINE_NAMES:
-        simulated = import_module("..sim._backend", __package__).SimulatedBackend
-        backend = simulated(platform, settings, report, engine=name)
+        opener = partial(import_module("..sim._backend", __package__).SimulatedBackend, engine=name)
     else:
-        real = import_module("..kelo._backend", __package__).EthercatBackend
-        backend = real(platform, settings, report)
-    return backend
+        opener = import_module("..kelo._backend", __package__).EthercatBackend
+    return cast(Backend, opener(platform, settings, report))

@@ -14,6 +14,7 @@ from ._plant import Plant
 
 _SERVO_PERIOD = 0.001  # s. At twice that, the servo would overshoot on a wheel off the ground.
 _VOLTAGE = 25.5  # V, as on a charged base
+_USUAL_CURRENT = 10.0  # A, a KELOD105's. Only for bigger drives is a lower limit a surprise.
 _GYRO_NOISE = 0.037  # rad/s, as measured on a KELOD105
 _ENABLED, _DISABLED = Status("enabled", "enabled"), Status("disabled", "disabled")
 
@@ -32,17 +33,18 @@ class SimulatedBackend:
         self._period, self._due = 1 / settings["rate"], 0.0
         self._constants: Array = np.array([[drive.torque_constant] for drive in drives])
         gains = [list(map(servo_gains, parts.wheels)) for parts in bodies_of(platform).drives]
-        self._p, self._i = np.moveaxis(gains, -1, 0) / self._constants  # in A s/rad and A/rad
+        self._p, self._i = (
+            np.array(gains).transpose(2, 0, 1) / self._constants
+        )  # in A s/rad and A/rad
         self._integrals: Array = np.zeros((len(drives), 2))
         self._currents: Array = np.zeros((len(drives), 2))
         self._random = np.random.default_rng(0)
-        for drive in drives:
-            if (most := settings["max_current"] * drive.torque_constant) < 0.99 * drive.max_torque:
-                report(
-                    f"Note: max_current gives a wheel {most:.3g} N m, though its max_torque is "
-                    f"{drive.max_torque:.3g} N m."
-                )
-                break
+        rated = max(round(drive.max_torque / drive.torque_constant) for drive in drives)
+        if rated > max(settings["max_current"], _USUAL_CURRENT):
+            report(
+                f"Note: max_torque takes {rated} A, but max_current is {settings['max_current']:g}."
+                " Raise that, or the drives' torque_constant."
+            )
         self.plant = Plant(platform, mode="effort", **options)
         self.readings = self._read([OFF] * len(drives))
 

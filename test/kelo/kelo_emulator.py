@@ -302,6 +302,12 @@ class Emulator:
         for side in (0, 1):
             self.plant.lift_wheel(drive, side)
 
+    def trip_watchdog(self, number):
+        self.slaves[number - 1].trip_watchdog()
+
+    def push_with(self, wrench):
+        self.plant.push(wrench)
+
     def place_wall(self, gap):
         self.plant.place_wall(gap)
 

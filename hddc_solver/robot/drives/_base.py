@@ -282,8 +282,7 @@ class Base:
             if not unit.readings.silent:
                 unit.motors.warm(unit.readings.last.currents, dt)
             concerns.update(now, dict(drive_concerns(unit)))
-        battery = self.backend.battery
-        self._supply.update(now, dict(supply_concerns(self._used, battery and battery.read())))
+        self._supply.update(now, dict(supply_concerns(self._used, self.backend.battery)))
 
     def _sample(self, sound: Sequence[Reading | None], yaw_rate: YawRate | None) -> Sample | None:
         positions: list[float] = []

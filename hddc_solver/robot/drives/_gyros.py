@@ -37,6 +37,7 @@ _TIMING_ERROR = 0.0005  # s by which a gyro's sample may be older than usual
 _LEAST_NOISE = 1e-3  # rad/s; no MEMS gyro is quieter
 _OUTLIER = 5.0  # standard deviations from the median of three or more gyros
 _SCATTER_SAMPLES = 100  # over which the gyros' disagreement is averaged
+_THINNING = 4  # Trusted gyros learn from one frame in so many, since that is most of the cost.
 _RIDGE = 1e-9  # keeps the fit regular where q̈ is unknown
 
 
@@ -165,7 +166,7 @@ class Gyros:
         self._drives = platform.drives
         self.gyros = [Gyro() for _ in self._drives]
         self._moved: float | None = None
-        self._scatter = 1.0
+        self._scatter, self._frames = 1.0, 0
 
     def update(self, now: float, readings: Sequence[Reading | None]) -> YawRate | None:
         """Take each drive's new reading, or None. Gives nothing until a gyro is trusted."""
@@ -178,13 +179,18 @@ class Gyros:
         if self._moved is None:
             self._moved = now
         resting = now - self._moved >= _SETTLING
-        wheels = self._by_wheels(readings) if swinging else None
+        self._frames += 1
+        learning = swinging and not (self._frames % _THINNING and self._all_trusted())
+        wheels = self._by_wheels(readings) if learning else None
         rates = [
             rate
             for gyro, reading in zip(self.gyros, readings, strict=True)
             if reading and (rate := gyro.take(reading, resting, wheels))
         ]
         return self._join(rates) if rates else None
+
+    def _all_trusted(self) -> bool:
+        return all(gyro.trusted for gyro in self.gyros)
 
     def _by_wheels(self, readings: Sequence[Reading | None]) -> float | None:
         """The ω that best fits the pivots' velocities v at their places p: Σ p × v / Σ p².

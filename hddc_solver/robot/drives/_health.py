@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .._backend import BatteryReading, Pair, Report
+from .._backend import Battery, BatteryReading, Pair, Report
 from ._drive import COOL, HOT
 from ._unit import Unit
 
@@ -98,13 +98,13 @@ def drive_concerns(unit: Unit) -> Iterator[tuple[str, Concern]]:
 
 
 def supply_concerns(
-    units: Sequence[Unit], battery: BatteryReading | None
+    units: Sequence[Unit], battery: Battery | None
 ) -> Iterator[tuple[str, Concern]]:
     """What is wrong with the bus voltage and the battery's charge, by topic."""
     if low := [each for unit in units if (each := unit.readings.voltage) < _LOW_VOLTAGE]:
         yield "voltage", ("warning", f"The bus voltage is low: {min(low):.1f} V. Charge the base.")
-    if battery and battery.charge <= _LOW_CHARGE:
-        yield "charge", ("warning", f"The battery is low: {100 * battery.charge:.0f} %. Charge it.")
+    if battery and (charge := battery.read().charge) <= _LOW_CHARGE:
+        yield "charge", ("warning", f"The battery is low: {100 * charge:.0f} %. Charge it.")
 
 
 def drive_health(unit: Unit, gyro_trusted: bool, concerns: Concerns) -> DriveHealth:

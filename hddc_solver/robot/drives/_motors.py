@@ -15,7 +15,7 @@ _FADE = 0.1  # of the top speed: the band in which a current that speeds a wheel
 _FASTEST = 1e3  # rad/s; a platform file may leave the speed all but unlimited
 _HEATING_TIME = 20.0  # s, τ. None is published; this is short for a winding, which errs safely.
 _COOLED = 0.7  # of the most heat. From there, the default peak current lasts for 12 s.
-_SLACK_CURRENT = 0.02  # A; far less than friction. A drive might take 0 for no limit.
+_SLACK_CURRENT = 0.0005  # A; 1 % of friction. A drive might take 0 for no limit.
 
 
 class Motors:

@@ -5,13 +5,14 @@ from dataclasses import replace
 from ..._declaration import Parameter
 from ...control import PARAMETERS as _OF_CONTROLLER
 
+_MOST = 22.0  # A, the rating of the biggest drive
 _OWN = (
     Parameter("interface", "", "The bus's port, if not the platform file's."),
     Parameter("rate", 500.0, "Of frames and joint states.", "Hz", 50.0, 2000.0),
     Parameter("passive", False, "Only read: enable no motor, and send no board a command."),
-    Parameter("max_current", 10.0, "Per motor; max_torque may limit it further.", "A", 0.1, 20.0),
-    Parameter("continuous_current", 8.6, "What a motor may draw for ever.", "A", 0.1, 20.0),
-    Parameter("brake_current", 3.0, "Per motor, to brake and to hold.", "A", 0.1, 20.0),
+    Parameter("max_current", 10.0, "Per motor; max_torque may limit it further.", "A", 0.1, _MOST),
+    Parameter("continuous_current", 8.6, "What a motor may draw for ever.", "A", 0.1, _MOST),
+    Parameter("brake_current", 3.0, "Per motor, to brake and to hold.", "A", 0.1, _MOST),
     Parameter("brake_on_zeros", True, "In effort mode, a command of all zeros brakes."),
     Parameter(
         "command_timeout",

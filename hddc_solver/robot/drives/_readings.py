@@ -1,7 +1,7 @@
 """Which of a drive's readings to believe: those that are new, and that physics allows."""
 
 import math
-from math import remainder, tau
+from math import hypot, remainder, tau
 
 from ...description import Drive
 from .._backend import Pair, Reading
@@ -27,6 +27,9 @@ class Readings:
         rated = drive.max_torque / drive.torque_constant
         self._fastest = max(_FASTEST, _HEADROOM * min(drive.max_speed, _MOST_RATING))
         self._most_current = max(_MOST_CURRENT, _HEADROOM * min(rated, _MOST_RATING))
+        if not self._is_possible(first):
+            zeros = 0.0, 0.0
+            first = first._replace(angles=zeros, speeds=zeros, pivot_angle=0.0, pivot_speed=0.0)
         self.last = self._seen = first
         """The last one that was believed. It means nothing while ``silent``."""
         self.angles: Pair = (0.0, 0.0)
@@ -59,49 +62,53 @@ class Readings:
     def take(self, now: float, new: Reading) -> None:
         """Take the inputs after a frame, old or new.
 
-        A reading must follow from the last good one. After a silence, in which the drive may have
-        restarted, it must follow from the one just before it.
+        A reading must follow from the one before it, believed or not. So a drive that has restarted
+        is believed from its second reading on, and a field that stays wild never is.
         """
-        turns = None
-        if new.time != self._seen.time:
-            if self.silent:
-                turns = self._turns(self._seen, new, now - self._seen_at) and (0.0, 0.0)
-            else:
-                turns = self._turns(self.last, new, now - self._heard)
+        before, turns = self._seen, None
+        if new.time != before.time and self._is_possible(new):
+            turns = _turns(before, new, now - self._seen_at)
             self._seen, self._seen_at = new, now
-        if turns:
-            left, right = self.angles
-            self.angles = left + turns[0], right + turns[1]
-            self.last, self._heard, self.missed = new, now, 0
-            self.fresh, self.silent = True, False
-        else:
+        if turns is None:
             self.missed += 1
             self.fresh, self.silent = False, now - self._heard > self._timeout
+            return
+        if self.silent and (before is not self.last or self._heard == -math.inf):
+            turns = 0.0, 0.0  # it may have restarted, and its angles with it
+        elif before is not self.last:
+            (left, right), (last_left, last_right) = new.angles, self.last.angles
+            turns = remainder(left - last_left, tau), remainder(right - last_right, tau)
+        self.angles = self.angles[0] + turns[0], self.angles[1] + turns[1]
+        self.last, self._heard, self.missed = new, now, 0
+        self.fresh, self.silent = True, False
 
-    def _turns(self, old: Reading, new: Reading, elapsed: float) -> Pair | None:
-        """How far the wheels have turned; None if ``new`` cannot follow. NaN fails every test."""
-        _, then, (left0, right0), (left_rate0, right_rate0), _, pivot0, pivot_rate0, _, _, _ = old
-        _, time, (left, right), (left_rate, right_rate), currents, pivot, pivot_rate, _, _, _ = new
-        dt, fastest, most = (time - then) * 1e-9, self._fastest, self._most_current
-        if not (
-            abs(dt) < elapsed + _CLOCK_ERROR
-            and abs(left_rate) < fastest
-            and abs(right_rate) < fastest
-            and abs(pivot_rate) < fastest
-            and abs(currents[0]) < most
-            and abs(currents[1]) < most
-            and abs(left) + abs(right) + abs(pivot) < _MOST_ANGLE
-        ):
-            return None
-        half = 0.5 * (dt if dt < _LONGEST_GUESS else _LONGEST_GUESS)
-        by_left, by_right = (left_rate0 + left_rate) * half, (right_rate0 + right_rate) * half
-        try:
-            left_miss = remainder(left - left0 - by_left, tau)
-            right_miss = remainder(right - right0 - by_right, tau)
-            pivot_miss = remainder(pivot - pivot0 - (pivot_rate0 + pivot_rate) * half, tau)
-        except ValueError:  # the old one was infinite
-            return None
-        allowed = _ANGLE_ERROR + _SPEED_ERROR * (dt if dt > elapsed else elapsed)
-        if abs(left_miss) < allowed and abs(right_miss) < allowed and abs(pivot_miss) < allowed:
-            return by_left + left_miss, by_right + right_miss
+    def _is_possible(self, reading: Reading) -> bool:
+        """NaN fails every comparison."""
+        _, _, (left, right), speeds, currents, pivot, pivot_speed, _, _, _ = reading
+        fastest, most = self._fastest, self._most_current
+        return (
+            -fastest < speeds[0] < fastest
+            and -fastest < speeds[1] < fastest
+            and -fastest < pivot_speed < fastest
+            and -most < currents[0] < most
+            and -most < currents[1] < most
+            and hypot(left, right, pivot) < _MOST_ANGLE
+        )
+
+
+def _turns(old: Reading, new: Reading, elapsed: float) -> Pair | None:
+    """How far the wheels have turned, by their angles and speeds; None if ``new`` cannot follow."""
+    _, then, (left0, right0), (left_rate0, right_rate0), _, pivot0, pivot_rate0, _, _, _ = old
+    _, time, (left, right), (left_rate, right_rate), _, pivot, pivot_rate, _, _, _ = new
+    dt = (time - then) * 1e-9
+    if abs(dt) > elapsed + _CLOCK_ERROR:
         return None
+    half = 0.5 * (dt if dt < _LONGEST_GUESS else _LONGEST_GUESS)
+    by_left, by_right = (left_rate0 + left_rate) * half, (right_rate0 + right_rate) * half
+    left_miss = remainder(left - left0 - by_left, tau)
+    right_miss = remainder(right - right0 - by_right, tau)
+    pivot_miss = remainder(pivot - pivot0 - (pivot_rate0 + pivot_rate) * half, tau)
+    allowed = _ANGLE_ERROR + _SPEED_ERROR * (dt if dt > elapsed else elapsed)
+    if hypot(left_miss, right_miss, pivot_miss) > allowed:
+        return None
+    return by_left + left_miss, by_right + right_miss
