@@ -77,6 +77,7 @@ nav:
       - description: api-description.md
       - kinematics: api-kinematics.md
       - control: api-control.md
+      - robot: api-robot.md
       - sim: api-sim.md
       - calibration: api-calibration.md
       - lstsq: api-lstsq.md

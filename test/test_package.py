@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib.util import resolve_name
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -68,7 +68,9 @@ def loaded_by(code):
 
 
 def examples(page):
-    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+    """Without MuJoCo, a block that drives a simulated Robot is left out, and the others run."""
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)
+    return "\n".join(x for x in blocks if 'backend="mujoco"' not in x or find_spec("mujoco"))
 
 
 def anchors(page):
@@ -151,8 +153,9 @@ def test_the_links_of_the_manual_lead_to_files_and_headings():
 def test_without_the_compiled_kernel_it_warns_once_and_gets_the_same_results(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / PACKAGE.name, ignore=shutil.ignore_patterns("*.so"))
     shutil.copytree(ROOT / "config", tmp_path / PACKAGE.name / "config")
-    command = [sys.executable, "-c", examples(ROOT / "README.md")]
+    code = examples(ROOT / "README.md")
+    command, processes = [sys.executable, "-c", code], 1 + code.count("Robot(")  # each has a loop
     plain = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert plain.returncode == 0, plain.stderr
-    assert plain.stderr.count("is not compiled") == 1
+    assert plain.stderr.count("is not compiled") == processes
     assert plain.stdout == subprocess.check_output(command, cwd=ROOT, text=True)

@@ -1,6 +1,6 @@
 # Gentle limits for a first run, and a start for your own params_file of robot.launch.py.
 # They replace the limits in the platform file. docs/parameters.md lists the parameters of
-# hddc_node, and docs/hardware.md those of hddc_driver. Entries under /** reach both.
+# hddc_solver, and docs/hardware.md those of hddc_driver. Entries under /** reach both.
 /**:
   ros__parameters:
     max_linear_velocity: 0.25  # m/s
