@@ -292,8 +292,9 @@ class Base:
         for unit, reading in zip(self.units, sound, strict=True):
             if reading and (unit.health.follows or not self.ready):
                 (left, right), constant = reading.currents, unit.drive.torque_constant
-                positions += (reading.pivot_angle, *unit.readings.angles)
-                velocities += (reading.pivot_speed, *reading.speeds)
+                angles, speeds = unit.readings.angles, reading.speeds
+                positions += (reading.pivot_angle, angles[0], angles[1])
+                velocities += (reading.pivot_speed, speeds[0], speeds[1])
                 efforts += (0.0, left * constant, right * constant)
                 usable = True
             else:

@@ -100,6 +100,8 @@ class Gyro:
         """Whether its bias, axis and scale are known."""
         self._noise: Vector = (0.0, 0.0, 0.0)  # variances at rest
         self._rested = self._rest_samples = self._lead = self._scale_error = 0.0
+        self._out: Vector = (0.0, 0.0, 0.0)  # k / k², which takes a reading to a rate
+        self._variance = math.inf  # of that rate, from noise and bias
         self._swings = _Swings()
         self._last: Reading | None = None
 
@@ -128,15 +130,12 @@ class Gyro:
                 self._learn_axis()
         if not self.trusted:
             return None
-        (kx, ky, kz), (nx, ny, nz) = self.axis, self._noise
-        square = kx * kx + ky * ky + kz * kz
-        turning = (kx * x + ky * y + kz * z) / square - self._lead * change
-        if not abs(turning - pivot_rate) < _MOST_YAW_RATE:
+        out_x, out_y, out_z = self._out
+        turning = out_x * x + out_y * y + out_z * z - self._lead * change
+        if not -_MOST_YAW_RATE < turning - pivot_rate < _MOST_YAW_RATE:
             return None
-        noise = (kx * kx * nx + ky * ky * ny + kz * kz * nz) / (square * square)
-        noise = max(noise, _LEAST_NOISE * _LEAST_NOISE) * (1.0 + 1.0 / self._rest_samples)
         of_scale, of_timing = self._scale_error * turning, _TIMING_ERROR * change
-        return turning - pivot_rate, noise + of_scale * of_scale + of_timing * of_timing
+        return turning - pivot_rate, self._variance + of_scale * of_scale + of_timing * of_timing
 
     def _learn_bias(self, x: float, y: float, z: float, dt: float) -> None:
         """Welford's mean and variance, from a reading less the bias."""
@@ -155,7 +154,13 @@ class Gyro:
         self.axis, self._lead, self._scale_error = self._swings.fit()
         swung = self._swings.angle
         self.trusted = swung >= _LEAST_SWING and self._scale_error <= _MOST_SCALE_ERROR
-        if not self.trusted and swung > _MOST_SWING and self._swings.samples > _SCATTER_SAMPLES:
+        if self.trusted:
+            (x, y, z), (nx, ny, nz) = self.axis, self._noise
+            square = x * x + y * y + z * z
+            self._out = x, y, z = x / square, y / square, z / square
+            noise = max(x * x * nx + y * y * ny + z * z * nz, _LEAST_NOISE**2)
+            self._variance = noise * (1.0 + 1.0 / self._rest_samples)
+        elif swung > _MOST_SWING and self._swings.samples > _SCATTER_SAMPLES:
             self._swings = _Swings()
 
 
@@ -174,7 +179,7 @@ class Gyros:
         for reading in readings:
             if reading:
                 (left, right), pivot = reading.speeds, abs(reading.pivot_speed)
-                if pivot > _AT_REST or abs(left) > _AT_REST or abs(right) > _AT_REST:
+                if abs(left) > _AT_REST or pivot > _AT_REST or abs(right) > _AT_REST:
                     self._moved, swinging = now, swinging or pivot > _SWINGING
         if self._moved is None:
             self._moved = now
@@ -210,7 +215,7 @@ class Gyros:
         """The variance grows if the gyros disagree beyond their noise, as on a rough floor."""
         if len(rates) > 2:
             middle, gate = sorted(rates)[len(rates) // 2][0], _OUTLIER**2 * self._scatter
-            rates = [each for each in rates if (each[0] - middle) ** 2 <= gate * each[1]]
+            rates = [(x, var) for x, var in rates if (x - middle) * (x - middle) <= gate * var]
         weight = moment = square = 0.0
         for rate, variance in rates:
             weight += 1.0 / variance

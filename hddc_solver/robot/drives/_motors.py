@@ -25,6 +25,7 @@ class Motors:
         self._effort = settings["mode"] == "effort"
         self._torque_constant = drive.torque_constant
         self._max_speed = min(drive.max_speed, _FASTEST)
+        self._unfaded = (1.0 - _FADE) * self._max_speed
         self._peak: float = min(drive.max_torque / drive.torque_constant, settings["max_current"])
         self._continuous: float = min(self._peak, settings["continuous_current"])
         self._brake_current: float = settings["brake_current"]
@@ -61,15 +62,17 @@ class Motors:
     def follow(self, left: float, right: float, speeds: Pair) -> Setpoint:
         """The setpoint for commands within the limits, while the wheels turn at ``speeds``."""
         if not self._effort:
-            return Setpoint("speeds", left, right, self.current_limit)
-        left, right = self._current(left, speeds[0]), self._current(right, speeds[1])
-        return Setpoint("currents", left, right, self._max_speed)
+            return tuple.__new__(Setpoint, ("speeds", left, right, self.current_limit))
+        constant, unfaded = self._torque_constant, self._unfaded
+        if not (-unfaded < speeds[0] < unfaded and -unfaded < speeds[1] < unfaded):
+            left, right = self._faded(left, speeds[0]), self._faded(right, speeds[1])
+        fields = "currents", left / constant, right / constant, self._max_speed
+        return tuple.__new__(Setpoint, fields)  # in half the time of Setpoint(*fields)
 
-    def _current(self, torque: float, speed: float) -> float:
+    def _faded(self, torque: float, speed: float) -> float:
         """A wheel that has lost the ground would spin up without end."""
-        room = 1.0 - (speed if torque > 0.0 else -speed) / self._max_speed
-        current = torque / self._torque_constant
-        return current if room >= _FADE else current * max(room, 0.0) / _FADE
+        room = 1.0 - speed * math.copysign(1.0, torque) / self._max_speed
+        return torque * min(max(room / _FADE, 0.0), 1.0)
 
     def _apply_limits(self) -> None:
         self.current_limit = min(self._limits)
