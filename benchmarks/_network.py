@@ -75,11 +75,12 @@ class Laptop:
     def pid(self):
         return os.getpid()
 
-    def connect(self):
+    def connect(self, logs):
         """Once it has been given its end of the link."""
         run(f"ip address add {LAPTOP_ADDRESS} dev laptop")
         run("ip link set laptop up")
         os.environ["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"  # shared memory would avoid the link
+        os.environ["ROS_LOG_DIR"] = logs
         rclpy.init()
         self._node = rclpy.create_node("laptop")
 

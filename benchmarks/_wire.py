@@ -34,6 +34,9 @@ class Wire(Emulator):
         self._arrivals, self._delays, self._trials = [], [], 0
         self._currents = deque(maxlen=CALM_FRAMES + JOLT_FRAMES)
 
+    def pin(self, cores):
+        os.sched_setaffinity(0, cores)
+
     def take_arrivals(self):
         """When each frame of process data came since the last call, in s of the system's clock."""
         arrivals, self._arrivals = self._arrivals, []

@@ -49,14 +49,16 @@ JOLTS = 100  # changes of a reading
 LAP = 5.0  # s on a link; a slow one fills a socket's buffer within the first
 QUEUE = 1000  # messages that wait between two commands; 2 s of wheel commands
 PATIENCE = 30.0  # s for a start or an end
+LEAST_RATE = 0.99 / PERIOD  # Hz; a late frame is not made up for
+LEAST_SPEED = 0.9  # of the command. A base that had braked once would be far slower.
 HARMLESS_GAP = 0.03  # s, or else twice the gap on a good link
 
 
 class Rig:
     """The emulator, the programs on its bus, and a node on the same computer that commands them."""
 
-    def __init__(self, folder, wire):
-        self.wire, self._folder, self._running = wire, folder, []
+    def __init__(self, folder, wire, laptop):
+        self.wire, self.laptop, self._folder, self._running = wire, laptop, folder, []
         (folder / "robot.yaml").write_text(ROBOT)
         self._node = rclpy.create_node("navigation")
         self._commands = self._node.create_publisher(Twist, "cmd_vel", 1)
@@ -153,23 +155,36 @@ class Rig:
                 process.kill()
 
 
+@contextmanager
+def _emulator_apart(wire):
+    """On a core of its own. Real slaves do not empty the caches of the loop between two frames."""
+    *ours, its = cores = sorted(os.sched_getaffinity(0))
+    wire.pin([its])
+    os.sched_setaffinity(0, ours or cores)
+    try:
+        yield
+    finally:
+        wire.pin(cores)
+        os.sched_setaffinity(0, cores)
+
+
 def cpu(rig):
     turns = []
     for _ in range(TURNS):
         rig.renew()
-        bare = bare_loop(TURN)
-        with rig.driving("hddc_robot"):
-            before = rig.cpu_times()
-            (start, *frames, end), speed = rig.lap(TURN)
-            nodes, *loop = (rig.cpu_times() - before) / len(frames)
-        ratio, rate = (nodes + sum(loop)) / bare, len(frames) / (end - start)
-        turns.append((1e6 * bare, 1e6 * sum(loop), 1e6 * nodes, ratio, rate, speed))
-    bare, loop, nodes, ratio, rate, speed = np.median(turns, axis=0)
+        with _emulator_apart(rig.wire):
+            bare = bare_loop(TURN)
+            with rig.driving("hddc_robot"):
+                before = rig.cpu_times()
+                (start, *frames, end), speed = rig.lap(TURN)
+                nodes, *loop = (rig.cpu_times() - before) / len(frames)
+        turns.append((1e6 * bare, 1e6 * sum(loop), 1e6 * nodes, len(frames) / (end - start), speed))
+    bare, loop, nodes, rate, speed = np.median(turns, axis=0)
     print(f"CPU time a frame: loop {loop:.0f} µs, nodes {nodes:.0f} µs; bare loop {bare:.0f} µs")
     return [
-        ("CPU time a frame / a bare pysoem loop's", ratio, "<=", 4),
-        ("frames a second", rate, ">=", 0.99 / PERIOD),
-        ("speed / command", speed, ">=", 0.9),
+        ("CPU time a frame / a bare pysoem loop's", (loop + nodes) / bare, "<=", 4),
+        ("frames a second", rate, ">=", LEAST_RATE),
+        ("speed / command", speed, ">=", LEAST_SPEED),
     ]
 
 
@@ -185,24 +200,21 @@ def delay(rig):
 
 
 def gaps(rig):
-    with closing(Remote("_network", Laptop.__name__)) as laptop:
-        run(f"ip link set laptop netns {laptop.pid()}")
-        laptop.connect()
-        good, slow = _on_both_links(rig, laptop, "hddc_robot")
-        rows = [
-            _gap_row("hddc_robot's frames", good[0], slow[0]),
-            ("slow link: hddc_robot's speed / command", slow[2], ">=", 0.9),
-        ]
-        good, slow = _on_both_links(rig, laptop, "hddc_driver", "hddc_node")
-        rows.append(_gap_row("hddc_driver's frames", good[0], slow[0]))
-        rows.append(_gap_row("hddc_node's wheel_commands", good[1], slow[1]))
-        good, slow = _on_both_links(rig, laptop, "hddc_driver", "hddc_node", environment=BLOCKING)
+    good, slow = _on_both_links(rig, "hddc_robot")
+    rows = [
+        _gap_row("hddc_robot's frames", good[0], slow[0]),
+        ("slow link: hddc_robot's speed / command", slow[2], ">=", LEAST_SPEED),
+    ]
+    good, slow = _on_both_links(rig, "hddc_driver", "hddc_node")
+    rows.append(_gap_row("hddc_driver's frames", good[0], slow[0]))
+    rows.append(_gap_row("hddc_node's wheel_commands", good[1], slow[1]))
+    good, slow = _on_both_links(rig, "hddc_driver", "hddc_node", environment=BLOCKING)
     rows.append(_gap_row("hddc_driver's frames, if DDS blocks", good[0], slow[0]))
     name, gap, _, harmless = _gap_row("wheel_commands, if DDS blocks", good[1], slow[1])
     return [*rows, (name, gap, ">=", harmless)]  # or the link was not slow enough to show anything
 
 
-def _on_both_links(rig, laptop, *programs, **options):
+def _on_both_links(rig, *programs, **options):
     """On a good link, then a slow one: the worst gap in frames and in commands, and the speed."""
     topics = ("/joint_states", "/odom", "/imu", "/wheel_commands")
     with (
@@ -217,11 +229,11 @@ def _on_both_links(rig, laptop, *programs, **options):
             sent = [start, *(each for each in commands if start < each < end), end]
             return np.diff(frames).max(), np.diff(sent).max(), speed
 
-        rig.drive_until(CIRCLE, lambda: laptop.hears(topics) and commands, "the laptop")
+        rig.drive_until(CIRCLE, lambda: rig.laptop.hears(topics) and commands, "the laptop")
         good = lap()
         with throttled():
             slow = lap()
-        laptop.leave()
+        rig.laptop.leave()
     return good, slow
 
 
@@ -245,10 +257,13 @@ def main(names):
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Remote("_wire", Wire.__name__, "slaves")) as wire,
+        closing(Remote("_network", Laptop.__name__)) as laptop,
     ):
         os.environ["ROS_LOG_DIR"] = folder
+        run(f"ip link set laptop netns {laptop.pid()}")
+        laptop.connect(folder)  # first: Fast DDS knows a computer by the addresses at its start
         rclpy.init()
-        rig = Rig(Path(folder), wire)
+        rig = Rig(Path(folder), wire, laptop)
         return report([row for name in names or PARTS for row in PARTS[name](rig)])
 
 
