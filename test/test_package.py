@@ -93,7 +93,7 @@ def test_only_the_ros_subpackage_imports_ros(name):
 
 
 def test_only_the_runtime_touches_private_parts_of_rclpy():
-    private = re.compile(r"rclpy\.impl|\.handle\b|_state_machine|_parameter_overrides")
+    private = re.compile(r"rclpy\.impl|\.handle\b(?!\()|_state_machine|_parameter_overrides")
     users = {
         p.name for p in (PACKAGE / "ros").rglob("*.py") if private.search(p.read_text("utf-8"))
     }

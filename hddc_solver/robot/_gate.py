@@ -5,7 +5,7 @@ from collections.abc import Callable
 from enum import Enum
 
 PAUSES = 1.5  # of a stream's own interval. A shorter silence is not its end.
-SLOWEST_STREAM = 2.0  # s between commands. `ros2 topic pub` sends one a second.
+SLOWEST_STREAM = 1.0  # s between commands, as `ros2 topic pub` has. A first one may begin such.
 
 
 class Motors(str, Enum):
@@ -48,7 +48,7 @@ class Gate:
         now, closed = self._clock(), bool(self.cause())
         if moving:
             interval = now - self._streams.get(kind, (-math.inf,))[0]
-            pause = PAUSES * interval if interval <= SLOWEST_STREAM else 0.0
+            pause = PAUSES * min(interval, SLOWEST_STREAM)
             self._streams[kind] = now, now + max(timeout, pause)
         else:
             self._streams.pop(kind, None)

@@ -191,13 +191,16 @@ class Loop:
 
     def freewheel(self, on: bool) -> None:
         """Stop, and then switch the motors off even on a slope; or undo that."""
-        self._freewheel = on
+        freed, self._freewheel = self._freewheel, on
         if on:
             self._brake()
+        elif freed:
+            self._catch()
 
     def stop(self) -> None:
         """Brake, also out of freewheeling, and follow no command until :meth:`reset`."""
         self._freewheel = False
+        self._catch()
         if not self._gate.latch:
             self._gate.latch = CALLED
             self._brake()
@@ -216,6 +219,12 @@ class Loop:
             self._power = Power.DRIVE
         elif self.base:
             self.base.stopped = False
+
+    def _catch(self) -> None:
+        """Motors that are off and not wanted come on, to park the base anew."""
+        if self.base and not (self._enabled or self.base.parking or self.base.holding):
+            self.base.enable(self.now())
+            self._power = Power.DRIVE
 
     def _brake(self) -> None:
         if self.pilot:

@@ -55,7 +55,10 @@ class Server:
         now = time.monotonic()
         due = max(due, now + LEAST_REST * min(self._loop.period, LONGEST_REST))
         while now < due and select.select(self._sources, (), (), due - now)[0]:
-            self._answer()
+            try:
+                self._answer()
+            except Exception as error:
+                self._fail("A call", error)
             now = time.monotonic()
             due = min(due, now + self._loop.period)  # the call may have opened the bus
         return due
@@ -93,10 +96,13 @@ class Server:
         except Exception as error:
             if self._failure:
                 return loop.abandon()
-            self._failure = f"The back end failed with {type(error).__name__}: {error}"
-            self._reports.append("".join(traceback.format_exception(error)).rstrip())
-            self.end()
+            self._fail("The back end", error)
         self._flush()
+
+    def _fail(self, part: str, error: Exception) -> None:
+        self._failure = f"{part} failed with {type(error).__name__}: {error}"
+        self._reports.append("".join(traceback.format_exception(error)).rstrip())
+        self.end()
 
     def _prioritise(self) -> None:
         self._prioritised = True

@@ -182,6 +182,18 @@ def test_a_base_on_a_slope_stays_braked_through_cleanup_until_it_is_freed(rig, e
     assert speed(base.run(2.0).truth) < 0.01
 
 
+@pytest.mark.parametrize("call", ["stop", "freewheel"])
+def test_an_inactive_base_that_rolls_away_can_be_caught(rig, emulator, robot, call):
+    emulator.build(robot, KINDS, world=sim.World(slope=math.radians(4)))
+    base = rig().settle()
+    base.loop.enable(False)
+    base.loop.freewheel(True)
+    assert speed(base.settle().run(1.0).truth) > 0.2
+    base.loop.stop() if call == "stop" else base.loop.freewheel(False)
+    assert speed(base.run(2.5).truth) < 0.01
+    assert doing(base.truth) == ["brake"] * 4
+
+
 def test_freewheel_stops_first_and_the_motors_come_back(rig):
     base = rig().settle().run(1.0, FORWARD)
     base.loop.freewheel(True)

@@ -11,6 +11,7 @@ from lifecycle_msgs.msg import Transition
 from node_rig import rolling, wrench
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
 
 from hddc_solver import Controller
 
@@ -83,6 +84,17 @@ def test_a_failed_configure_can_be_mended(rig, name, bad, good, cause):
     assert base.transition("activate")
     base.run(3, speed=0.2)
     assert base.pose[0] > 0
+
+
+def test_a_stop_outlasts_a_cleanup(rig):
+    base = pushing(rig)
+    assert base.call(Trigger, "stop").success
+    assert all(map(base.transition, ("deactivate", "cleanup", "configure", "activate")))
+    base.run(3, cmd_wrench=wrench(40.0))
+    assert not base.wheels.any()
+    assert base.call(Trigger, "reset").success
+    base.run(3, cmd_wrench=wrench(40.0))
+    assert base.wheels.all()
 
 
 def test_twenty_full_cycles_leak_no_entity(rig):

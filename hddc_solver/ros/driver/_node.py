@@ -120,7 +120,7 @@ class DriverNode(ManagedNode):
         self.link.call("freewheel", request.data)
         if request.data:
             return "Once the base stands, its motors go off. Nothing then holds it on a slope."
-        return "The motors come on." if self.active else "The motors come on with activation."
+        return "The motors come on." if self.active else "The base is braked if it would roll."
 
     def _on_commands(self, message: Any) -> None:
         if not self.active:

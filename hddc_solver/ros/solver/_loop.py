@@ -38,6 +38,7 @@ class TopicLoop:
 
     def __init__(
         self,
+        gate: Gate,
         node: ManagedNode,
         platform: Platform,
         parameters: Mapping[str, Any],
@@ -45,7 +46,6 @@ class TopicLoop:
     ) -> None:
         self._node, self._on_result, self.platform = node, on_result, platform
         self.controller, self._clock = Controller(platform, **parameters), node_clock(node)
-        gate = Gate(lambda: self._clock() * 1e-9)
         self._pilot = Pilot(self.controller, gate, node.settings["brake_on_resume"])
         self.open_loop: bool = node.settings["open_loop"]
         self.waiting_since = self._heard = -math.inf  # when cycles ceased, and a sample last came
@@ -145,9 +145,9 @@ class TopicLoop:
         self._pilot.stop()
 
     def _reset(self) -> None:
-        self._pilot.gate.latch = ""
         if self._pilot.motors is Motors.STOPPED:
-            raise HddcError("The drives are stopped too. Call hddc_driver/reset.")
+            raise HddcError("The drives are stopped. Call hddc_driver/reset first.")
+        self._pilot.gate.latch = ""
 
     def _hold(self, topic: str, age: float, values: tuple[float, ...]) -> None:
         """The newest message of each topic waits, and gets the time of the cycle it enters."""

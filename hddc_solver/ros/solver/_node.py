@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -12,6 +13,8 @@ from std_srvs.srv import Trigger
 from ...control import PARAMETERS, ControlOutput
 from ...description import load_platform, preset_names
 from ...errors import InputError, ParameterError
+from ...robot._gate import Gate
+from ..runtime._clocks import node_clock
 from ..runtime._entities import Entities
 from ..runtime._managed import ManagedNode
 from ..runtime._settings import Changes
@@ -30,9 +33,11 @@ class SolverNode(ManagedNode):
     loop: Source
     """There from ``configure`` on."""
 
-    def __init__(self, source: SourceFactory = TopicLoop, **options: Any) -> None:
+    def __init__(self, source: SourceFactory | None = None, **options: Any) -> None:
         super().__init__("hddc_solver", (*NODE_PARAMETERS, *PARAMETERS), **options)
-        self._source, self._made = source, ExitStack()
+        clock = node_clock(self)
+        gate = Gate(lambda: clock() * 1e-9)  # its latch outlasts a clean-up
+        self._source, self._made = source or partial(TopicLoop, gate), ExitStack()
         self._diagnostics = Diagnostics(self, Entities(self, self._on_exception))
 
     def configure(self) -> None:
