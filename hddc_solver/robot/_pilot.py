@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from operator import mul
+from functools import partial
+from operator import itemgetter, mul, sub
+from struct import Struct
 from typing import Any
 
 import numpy as np
 
 from ..control import Controller, ControlOutput
+from ..kinematics._arrays import Array
 from ._gate import CALLED, Gate, Motors
 
 LONGEST_BRAKING = 6.0  # s. A base whose ramp takes longer is left to the drives' own brake.
@@ -35,18 +38,29 @@ class Pilot:
         drives = controller.platform.drives
         signs = [(1.0, drive.left_sign, drive.right_sign) for drive in drives]
         self._signs = [float(sign) for each in signs for sign in each[1:]]
-        self._scale = np.array([signs, signs], dtype=float)
-        self._offsets = np.array([drive.pivot_offset for drive in drives])
-        self.joints = np.full_like(self._scale, math.nan)
-        """Positions and speeds, ``(2, n, 3)``, positive forward and without the offsets."""
-        self._flat, positions, speeds = self.joints.reshape(2, -1), *self.joints
-        self._readings = positions[:, 0], speeds[:, 1:], positions[:, 1:]
+        self._scale = [float(sign) for each in signs for sign in each] * 2
+        self._offsets = [x for drive in drives for x in (drive.pivot_offset, 0.0, 0.0)]
+        self._offsets += [0.0] * len(self._offsets)  # speeds have none
+        self._joints = [math.nan] * len(self._scale)
+        # The kernel takes contiguous arrays many times faster than views with a stride.
+        positions, speeds = np.arange(len(self._scale)).reshape(2, -1, 3)
+        places = positions[:, 0], speeds[:, 1:], positions[:, 1:]
+        order = np.concatenate(places, axis=None).tolist()
+        flat, n = np.zeros(len(order)), len(drives)
+        self._readings = flat[:n], flat[n : 3 * n].reshape(n, 2), flat[3 * n :].reshape(n, 2)
+        self._pick = itemgetter(*order)
+        self._fill = partial(Struct(f"{flat.size}d").pack_into, flat.data, 0)
         self.engaged = self.running = False
         self.motors = Motors.OFF
         self.output: ControlOutput | None = None
         self.cycles, self._worst_gap = 0, 0.0
         self.fed = self._braking_until = -math.inf
         self._t = 0.0
+
+    @property
+    def joints(self) -> Array:
+        """Positions and speeds, ``(2, n, 3)``, positive forward and without the offsets."""
+        return np.array(self._joints).reshape(2, -1, 3)
 
     def engage(self) -> None:
         """Take commands from now on."""
@@ -102,9 +116,8 @@ class Pilot:
         self, t: float, positions: Sequence[float], speeds: Sequence[float], motors: Motors
     ) -> list[float] | None:
         """Run a cycle. Gives each wheel's joint command, or None if the wheels are not ours."""
-        self._flat[0], self._flat[1] = positions, speeds
-        self.joints *= self._scale
-        np.subtract(self._readings[0], self._offsets, out=self._readings[0])
+        self._joints = list(map(sub, map(mul, (*positions, *speeds), self._scale), self._offsets))
+        self._fill(*self._pick(self._joints))
         ours = motors is Motors.FOLLOWING and (self.engaged or self.braking)
         self._t, self.motors, self.running = t, motors, True
         self.cycles += 1

@@ -1,7 +1,9 @@
 """What the loop tells its clients."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..control import ControlOutput, ControlStatus
 from ..kinematics._arrays import Array
@@ -58,6 +60,22 @@ class RobotState:
     def stopped(self) -> bool:
         """Whether an emergency stop or a software stop is latched."""
         return bool(self.stop_cause)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lists are pickled several times faster than small arrays, and the loop does that."""
+        time, measured, output, status, *rest = _listed(self)
+        return _restore, (time, measured, _listed(output), _listed(status), rest)
+
+
+def _listed(record: Any) -> list[Any]:
+    values = [getattr(record, name) for name in record.__slots__]
+    return [each.tolist() if type(each) is np.ndarray else each for each in values]
+
+
+def _restore(time: float, measured: bool, *parts: list[Any]) -> RobotState:
+    arrayed: Any = [[np.array(x) if type(x) is list else x for x in part] for part in parts]
+    output, status, rest = arrayed
+    return RobotState(time, measured, ControlOutput(*output), ControlStatus(*status), *rest)
 
 
 class Progress(NamedTuple):

@@ -10,10 +10,17 @@ from rclpy.node import Node
 
 from ._rclpy import native
 
-_SERVICE_LATENCY = 0.01  # s; a wait costs by the entity, and a lifecycle node has many services
+_SERVICE_LATENCY = 0.025  # s; a wait costs by the entity, and a lifecycle node has many services
+_PACE = 20_000_000  # ns. Slower timers share the wake-ups of one this fast, and are that late.
 _LONGEST_WAIT = 0.05  # s; Python handles a signal only between two waits
 _NATIVE_CALLS = {
-    "WaitSet": ("clear_entities", "add_subscription", "add_timer", "add_service", "is_ready"),
+    "WaitSet": (
+        "clear_entities",
+        "add_subscription",
+        "add_timer",
+        "add_service",
+        "get_ready_entities",
+    ),
     "Subscription": ("take_message", "pointer"),
     "Timer": ("is_timer_ready", "call_timer"),
 }
@@ -73,9 +80,11 @@ class Executor(SingleThreadedExecutor):
                 len(subscriptions), 0, len(timers), 0, len(services), 0, context.handle
             )
             in_use.callback(wait_set.destroy_when_not_in_use)
+            pacers = [t for t in timers if t.timer_period_ns <= _PACE and not t.is_canceled()]
+            pacers = pacers or timers
             frequent = [
                 *((wait_set.add_subscription, each.handle) for each in subscriptions),
-                *((wait_set.add_timer, each.handle) for each in timers),
+                *((wait_set.add_timer, each.handle) for each in pacers),
             ]
             every = [*frequent, *((wait_set.add_service, each.handle) for each in services)]
             by_pointer = {each.handle.pointer: each for each in subscriptions}
@@ -101,8 +110,7 @@ class Executor(SingleThreadedExecutor):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is not None:
                     subscription.callback(taken[0])
-        for index, timer in enumerate(timers):
-            due = wait_set.is_ready("timer", index) and not self._entities_changed
-            if due and timer.handle.is_timer_ready():
+        for timer in timers if wait_set.get_ready_entities("timer") else ():
+            if not self._entities_changed and timer.handle.is_timer_ready():
                 timer.handle.call_timer()
                 timer.callback()
