@@ -8,7 +8,7 @@
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <build_depend>python3-dev</build_depend>
-  <depend>cython3</depend>
+  <build_depend>cython3</build_depend>
   <depend>python3-numpy</depend>
 
   <exec_depend>ament_index_python</exec_depend>

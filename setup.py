@@ -1,8 +1,8 @@
 """Build hddc_solver, for colcon and for pip, with its kernel compiled wherever that is possible."""
 
-import multiprocessing
 import os
 import re
+import runpy
 import shutil
 import sys
 import tempfile
@@ -17,6 +17,7 @@ from setuptools.command.install_lib import install_lib
 from setuptools.errors import BaseError, CCompilerError
 
 NAME = "hddc_solver"
+KERNEL = f"{NAME}._kernel"
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -26,6 +27,8 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
     "auto_pickle": False,
+    "cpow": True,
+    "binding": False,
 }
 # Warnings that recent compilers take for errors. This way an older one finds the same faults.
 STRICT_FLAGS = [
@@ -35,26 +38,11 @@ STRICT_FLAGS = [
     "-Werror=int-conversion",
     "-Werror=return-type",
 ]
-# Read by kinematics/_uncompiled.py. Like the kernel, each Python version has its own.
-FAILURE_RECORD = Path(NAME, "kinematics", f"_build_failure.{sys.implementation.cache_tag}.txt")
+# Read by _compiled.py. Like the kernel, each Python version has its own.
+FAILURE_RECORD = Path(NAME, f"_build_failure.{sys.implementation.cache_tag}.txt")
 C_ERROR = r"\berror:|\bld(\.\w+)?: (?!warning)"
-CYTHON_ERROR = r"^(?!warning|performance hint|note).*\.(py|pxd):\d+:\d+: "
+CYTHON_ERROR = r"^(?!warning|performance hint|note).*\.pyx:(\d+):\d+: "
 MISSING_HEADERS = r"\b(Python|pyconfig)\.h'?:? (No such file|file not found)"
-
-
-def kernel_modules():
-    """One extension for each Python file that has a .pxd beside it."""
-    sources = sorted(pxd.with_suffix(".py") for pxd in Path(NAME).rglob("*.pxd"))
-    return [
-        Extension(
-            ".".join(source.with_suffix("").parts),
-            [str(source)],
-            define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-            extra_compile_args=["-g0", "-fno-math-errno", *STRICT_FLAGS],
-        )
-        for source in sources
-        if source.exists()
-    ]
 
 
 class KernelError(BaseError):
@@ -84,14 +72,21 @@ def first_match(pattern: str, lines: list[str], error: Exception) -> str:
     return next((line.strip() for line in lines if re.search(pattern, line)), str(error))
 
 
+def placed(error: str, source: str) -> str:
+    """Cython's error, at the definition in our own modules that it is about."""
+    found = re.search(CYTHON_ERROR, error)
+    before = "\n".join(source.splitlines()[: int(found[1])]) if found else ""
+    places = re.findall(r"# (\S+\.py:\d+)$", before, re.MULTILINE)
+    return f"{places[-1]}: {error[found.end() :]}" if places else error
+
+
 class BuildKernel(build_ext):
-    """Compile all of the kernel or none of it: its modules call each other at the C level.
+    """Join the kernel's modules into one Cython source, and compile that.
 
     After a failure the package gets a record of the cause. HDDC_REQUIRE_ALL=1 fails instead.
     """
 
     def run(self) -> None:
-        self.parallel = self.parallel or True
         folders = [self.build_lib, "."] if self.inplace else [self.build_lib]
         for folder in folders:
             Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
@@ -110,8 +105,8 @@ class BuildKernel(build_ext):
     def remove_kernel(self, folder: str) -> None:
         """Remove what any build for this Python has left in a copy of the package."""
         Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
-        for extension in kernel_modules():
-            Path(folder, self.get_ext_filename(extension.name)).unlink(missing_ok=True)
+        for old in Path(folder, NAME).rglob(self.get_ext_filename("*")):  # 0.2 had many
+            old.unlink()
 
     def build_extensions(self) -> None:
         compiler = getattr(self.compiler, "compiler_so", None)
@@ -145,19 +140,24 @@ class BuildKernel(build_ext):
                 f"kernel: get it with `{sys.executable} -m pip install 'Cython>=3'`."
             )
 
-        # A worker that is not forked would run this file again.
-        workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
-        options = {"build_dir": self.build_temp, "compiler_directives": DIRECTIVES}
+        try:
+            text = runpy.run_path(f"{NAME}/_kernel_source.py")["joined"]()
+        except SyntaxError as error:
+            raise KernelError(f"The sources cannot be joined: {error}") from None
+        source = Path(self.build_temp, "_kernel.pyx")
+        source.parent.mkdir(parents=True, exist_ok=True)
+        if not source.exists() or source.read_text("utf-8") != text:
+            source.write_text(text, "utf-8")
         lines: list[str] = []
         try:
             with recorded_errors(lines):
-                translated = cythonize(self.extensions, nthreads=workers, **options)
+                joined = Extension(KERNEL, [str(source)])
+                [translated] = cythonize([joined], compiler_directives=DIRECTIVES, quiet=True)
         except Exception as error:  # Cython's errors share no other base
-            raise KernelError(f"Cython failed: {first_match(CYTHON_ERROR, lines, error)}") from None
-        sources = {extension.name: extension.sources for extension in translated}
-        for extension in self.extensions:
-            extension.sources = sources[extension.name]
-            extension.include_dirs.append(numpy.get_include())
+            said = first_match(CYTHON_ERROR, lines, error)
+            raise KernelError(f"Cython failed: {placed(said, text)}") from None
+        self.extensions[0].sources = translated.sources
+        self.extensions[0].include_dirs.append(numpy.get_include())
 
 
 class InstallOverOldKernel(install_lib):
@@ -193,22 +193,28 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"]},
+    package_data={NAME: ["py.typed", "kinematics/*.pxi"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
         *shared("config", "*"),
         *shared("launch", "*.py"),
     ],
-    ext_modules=kernel_modules(),
+    ext_modules=[
+        Extension(
+            KERNEL,
+            [],
+            define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+            extra_compile_args=["-O2", "-g0", "-fno-math-errno", *STRICT_FLAGS],
+        )
+    ],
     cmdclass={
         "build_ext": BuildKernel,
         "build_py": BuildWithPresets,
         "install_lib": InstallOverOldKernel,
     },
     zip_safe=False,
-    # Those of Ubuntu 22.04. The uncompiled kernel imports Cython, and 0.29 is enough for that.
-    install_requires=["numpy>=1.21.5", "scipy>=1.8", "PyYAML>=5.4.1", "Cython>=0.29.28"],
+    install_requires=["numpy>=1.21.5", "scipy>=1.8", "PyYAML>=5.4.1"],  # those of Ubuntu 22.04
     extras_require={
         "sim": ["mujoco>=3.2", "matplotlib>=3.6"],
         "kelo": ["pysoem>=1.1.13"],

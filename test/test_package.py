@@ -33,7 +33,6 @@ LAYERS = [
 ]
 EXTRAS = {"dask", "gz", "matplotlib", "mujoco", "pysoem", "rosbags"}
 ROSDEP_KEYS = {
-    "cython": "cython3",
     "numpy": "python3-numpy",
     "scipy": "python3-scipy",
     "yaml": "python3-yaml",

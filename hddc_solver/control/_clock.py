@@ -1,53 +1,39 @@
 """Time between cycles, from the times that the caller gives."""
 
-import cython
+from math import inf
 
-from ._settings import Settings
-
-if not cython.compiled:
-    from math import inf as INFINITY
+from ._state import State
 
 FIRST_PERIOD = 0.01  # s. Gains start as low as a slow loop needs them.
-MEMORY = 50  # cycles that the mean period spans, which evens out a bus's jitter.
+PERIOD_MEMORY = 50  # cycles that the mean period spans, which evens out a bus's jitter.
 LONGEST_BRIDGE = 1.000001  # s. Speeds are integrated across a gap up to this long.
 
 
-class Clock:
-    """All in s.
+class Clock(State):
+    """All in s."""
 
-    Attributes:
-        now: the time of this cycle.
-        period: the mean time between cycles.
-        dt: the time step to control with, from 0 to ``joint_state_timeout``.
-        elapsed: the time step to integrate speeds over; 0 after a jump.
-        passed: the time since the last cycle, however long; 0 after a jump back.
-        late: whether the step has reached that timeout.
-    """
+    now: float = -inf
+    period: float = FIRST_PERIOD
+    """The mean time between cycles."""
+    passed: float
+    """Since the last cycle, however long; 0 after a jump back."""
+    dt: float
+    """The step to control with: that, but at most ``joint_state_timeout``."""
+    late: bool
+    """Whether the step has reached that timeout."""
+    broken: bool
+    """Whether the motion does not go on from the last cycle."""
+    samples: int
 
-    def __init__(self) -> None:
-        self.now, self.period = -INFINITY, FIRST_PERIOD
-        self._samples = 0
-        self.skip()
+    def tick(self, t: float) -> None:
+        passed, timeout = t - self.now, self.settings.joint_state_timeout
+        self.now, self.passed = t, passed if 0.0 < passed < inf else 0.0
+        self.dt, self.late = min(self.passed, timeout), self.passed >= timeout
+        self.broken = passed < 0.0 or (self.late and passed > min(2.0 * timeout, LONGEST_BRIDGE))
+        if self.dt:
+            self.samples = min(self.samples + 1, PERIOD_MEMORY)
+            self.period += (self.dt - self.period) / self.samples
 
-    def configure(self, settings: Settings) -> None:
-        self._timeout: float = settings.values["joint_state_timeout"]
-
-    def tick(self, t: float) -> bool:
-        """Move to ``t``. Returns whether the motion goes on from the last cycle, with no break."""
-        elapsed, self.now = t - self.now, t
-        if not 0.0 < elapsed < INFINITY:
-            self.skip()
-            return elapsed == 0.0
-        self.passed, self.late = elapsed, elapsed >= self._timeout
-        self.dt = self._timeout if self.late else elapsed
-        if self._samples < MEMORY:
-            self._samples += 1
-        self.period += (self.dt - self.period) / self._samples
-        bridged = not self.late or elapsed <= LONGEST_BRIDGE
-        self.elapsed = elapsed if bridged else 0.0
-        return bridged and elapsed <= 2.0 * self._timeout
-
-    def skip(self) -> None:
-        """A cycle in which no time passes."""
-        self.dt = self.elapsed = self.passed = 0.0
-        self.late = False
+    def bridged(self) -> float:
+        """The step to integrate speeds over."""
+        return 0.0 if self.late and self.passed > LONGEST_BRIDGE else self.passed

@@ -3,32 +3,39 @@
 import math
 import os
 from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from .._declaration import coerced
 from ..description import Platform, load_platform
 from ..errors import InputError, ParameterError
-from ._clock import Clock
+from ..kinematics._vectors import ZERO
+from ._commands import number, triple
 from ._cycle import Cycle
-from ._parameters import DEFAULTS
+from ._machine import Machine
+from ._parameters import BY_NAME, DEFAULTS
 from ._results import ControlOutput, ControlStatus
-from ._settings import Settings
-from ._stages import Stages
-from .commands._command import REST, number, triple
+from ._settings import body_of, checked
+from ._snapshot import restore, snapshot
+from ._state import Settings
+from ._status import state_of, status_of
+from ._transitions import tabulate
 from .estimation._ideal import IdealBase
 
-MAX_TIME = 1e15  # s. Beyond it a double no longer resolves a cycle, so nothing could expire.
 MAX_YAW_RATE = 1e3  # rad/s. No gyro measures as much.
 MAX_VARIANCE = 1e30  # (rad/s)². Its products with other variances stay finite.
+USELESS_VARIANCE = 1e9  # (rad/s)². A reading counts for nothing long before that.
 
 
 class Controller:
     """Turns twist and wrench commands into wheel commands, and wheel speeds into odometry.
 
     It has no clock: every ``t`` is in seconds, on one clock of the caller's choice. Arrays are
-    as in :class:`~hddc_solver.Solver`. A Controller is not thread-safe.
+    as in :class:`~hddc_solver.Solver`. A Controller is not thread-safe. It can be copied and
+    pickled, and the copy goes on bit for bit.
 
     A command is *fresh* until its timeout has passed. A fresh twist is tracked, with a fresh
     wrench as feed-forward. A fresh wrench alone is applied. With neither, the base brakes to rest
@@ -44,11 +51,8 @@ class Controller:
     def __init__(self, platform: Platform | str | os.PathLike[str], **parameters: Any) -> None:
         self.platform = load_platform(platform)
         """The base that is controlled."""
-        settings = Settings(self.platform, {**DEFAULTS, **self.platform.limits}, parameters)
-        self._stages, self._clock = Stages(self.platform, settings), Clock()
-        self._cycle = Cycle(self._stages, self._clock)
-        self._ideal = IdealBase(self.platform)
-        self._adopt(settings)
+        values = coerced(BY_NAME, parameters, "the Controller")
+        self._build({**DEFAULTS, **self.platform.limits, **values})
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -58,7 +62,7 @@ class Controller:
     @property
     def state(self) -> str:
         """The ``state`` of :meth:`status`, cheap enough to read in every cycle."""
-        return self._cycle.state()
+        return state_of(self._cycle, self._names)
 
     def check_parameters(self, **changes: Any) -> None:
         """Raise :class:`ParameterError` if :meth:`set_parameters` would. Nothing changes.
@@ -66,7 +70,7 @@ class Controller:
         Args:
             **changes: new values, by parameter name.
         """
-        self._changed(changes)
+        checked(self.platform, self._changed(changes))
 
     def set_parameters(self, **changes: Any) -> None:
         """Change parameters. This is allowed while the base moves.
@@ -89,7 +93,7 @@ class Controller:
         Raises:
             InputError: if it is not three finite numbers. The previous command then stays.
         """
-        self._stages.commands.twist.give(t, twist)
+        self._twist.give("twist", t, twist)
 
     def command_wrench(self, t: float, wrench: ArrayLike) -> None:
         """Set the force command. It expires after ``cmd_wrench_timeout``.
@@ -101,7 +105,7 @@ class Controller:
         Raises:
             InputError: if it is not three finite numbers. The previous command then stays.
         """
-        self._stages.commands.wrench.give(t, wrench)
+        self._wrench.give("wrench", t, wrench)
 
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
         """Add a gyro's reading to the odometry. It does not enter the feedback.
@@ -116,7 +120,10 @@ class Controller:
             raise InputError(
                 f"a yaw rate of {rate} rad/s with variance {variance} at time {t} is impossible"
             )
-        self._stages.gyro.measure(t, rate, variance or self._parameters["imu_noise"] ** 2)
+        variance = variance or self._parameters["imu_noise"] ** 2
+        self._records.readings.gyro.give(
+            "yaw rate", t, (rate, min(variance, USELESS_VARIANCE), 0.0)
+        )
 
     def step(
         self,
@@ -143,7 +150,7 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
-        return self._cycle.run(self._read(t, pivot_angles, wheel_speeds, wheel_positions))
+        return self._cycle.step(t, pivot_angles, wheel_speeds, wheel_positions, True)
 
     def observe(
         self,
@@ -169,7 +176,7 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
-        return self._cycle.observe(self._read(t, pivot_angles, wheel_speeds, wheel_positions))
+        return self._cycle.step(t, pivot_angles, wheel_speeds, wheel_positions, False)
 
     def step_open_loop(self, t: float) -> ControlOutput:
         """Run one cycle with no measurements, as if the base followed every twist exactly.
@@ -180,13 +187,7 @@ class Controller:
         Returns:
             As :meth:`step`. The pivot angles are assumed, so never send this to motors.
         """
-        stages = self._stages
-        self._tick(t)
-        stages.delay.assume_none(self._clock.period)
-        stages.assist.reset()  # a base that is not there cannot lag
-        self._cycle.command()
-        self._cycle.estimate(stages.readings.read(*self._ideal.sample(stages.ramp.velocity())))
-        return self._cycle.apply()
+        return self._cycle.step_open_loop(t, self._ideal.sample)
 
     def stop(self, *, brake: bool = False) -> None:
         """Forget the commands. The pose stays.
@@ -198,7 +199,10 @@ class Controller:
             brake: without ``hold_position``, bring the base to rest before the zeros.
         """
         self._cycle.stop(brake)
-        self._stages.travel.interrupt()
+
+    def reset(self) -> None:
+        """Forget all but the parameters: commands, pose, faults, and what has been learnt."""
+        self._cycle.reset()
 
     def reset_odometry(self, pose: ArrayLike | None = None) -> None:
         """Set the odometry's pose, with no uncertainty. This does not move the base.
@@ -209,60 +213,56 @@ class Controller:
         Raises:
             InputError: if it is not three finite numbers. The pose then stays.
         """
-        self._stages.odometry.reset(*(REST if pose is None else triple("pose", pose)))
+        pose = ZERO if pose is None else triple("pose", pose)
+        self._cycle.stages.estimator.odometry.place(self._records.estimate, pose)
 
     def status(self) -> ControlStatus:
         """The state, faults and covariances after the last cycle."""
-        stages, state = self._stages, self._cycle.state()
-        return ControlStatus(
-            state,
-            self._clock.period,
-            self._cycle.saturated(),
-            stages.estimate.smallest_singular_value,
-            stages.dropouts.skipped,
-            np.hypot(*stages.estimate.residuals().T),
-            stages.monitor.faults,
-            stages.gyro.twist_covariance(),
-            stages.odometry.pose_covariance(),
-            stages.stall.stalled and state == "twist",
-            stages.delay.delay,
-            stages.runaway.released,
-        )
+        return status_of(self._cycle, self._names, self.platform)
 
-    def _read(
-        self, t: float, angles: ArrayLike, speeds: ArrayLike, positions: ArrayLike | None
-    ) -> int:
-        """Take a sample at ``t``, and return how many drives had a bad number."""
-        bad = self._stages.readings.read(angles, speeds)
-        if positions is not None:
-            self._stages.travel.read(positions)
-        self._tick(t)
-        return bad
+    def __getstate__(self) -> dict[str, Any]:
+        machine = self._cycle.machine
+        state = {
+            "stages": snapshot(self._cycle.stages),
+            "state": self._names[machine.state],
+            "entered": machine.entered,
+            "behaviour": snapshot(machine.active),
+        }
+        own = {name: value for name, value in vars(self).items() if name not in _BUILT}
+        return {"own": own, "parameters": dict(self._parameters), "state": state}
 
-    def _tick(self, t: float) -> None:
-        """Move the clock, deal with its jumps, and let commands expire."""
-        clock, commands = self._clock, self._stages.commands
-        if type(t) is not float:
-            t = number("t", t)
-        if not -MAX_TIME < t < MAX_TIME:
-            self._stages.dropouts.skip()
-            self.stop()
-            clock.skip()
-            return
-        if t < clock.now:
-            commands.drop_if_older(t + clock.period)
-            self._stages.travel.forget()
-        if not clock.tick(t):
-            self._cycle.interrupt()
-        commands.expire(t)
+    def __setstate__(self, saved: Mapping[str, Any]) -> None:
+        vars(self).update(saved["own"])
+        self._build(saved["parameters"])
+        state, machine = saved["state"], self._cycle.machine
+        machine.go(self._names.index(state["state"]))
+        machine.entered = state["entered"]
+        restore(self._cycle.stages, state["stages"])
+        restore(machine.active, state["behaviour"])
 
-    def _changed(self, changes: Mapping[str, Any]) -> Settings:
-        settings = Settings(self.platform, self._parameters, changes)
-        if settings.values["mode"] != self._parameters["mode"]:
+    @cached_property
+    def _ideal(self) -> IdealBase:
+        return IdealBase(self.platform)
+
+    def _build(self, values: Mapping[str, Any]) -> None:
+        body, self._settings = body_of(self.platform), Settings()
+        self._adopt(values)
+        self._names, states, rows = tabulate(body, self._settings)
+        self._cycle = Cycle(body, self._settings, Machine(states, rows, self._names.index("idle")))
+        self._records = self._cycle.stages.records
+        self._twist, self._wrench = self._records.commands.twist, self._records.commands.wrench
+
+    def _changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        values = {**self._parameters, **coerced(BY_NAME, changes, "the Controller")}
+        if values["mode"] != self._parameters["mode"]:
             raise ParameterError("mode cannot change: speeds would be taken for torques, or back")
-        return settings
+        return values
 
-    def _adopt(self, settings: Settings) -> None:
-        self._parameters = settings.values
-        for part in (self._stages, self._cycle, self._clock):
-            part.configure(settings)
+    def _adopt(self, values: Mapping[str, Any]) -> None:
+        """The state stays, so nothing bumps."""
+        for name, value in checked(self.platform, values).items():
+            setattr(self._settings, name, value)
+        self._parameters = MappingProxyType(dict(values))
+
+
+_BUILT = ("_settings", "_parameters", "_names", "_cycle", "_records", "_twist", "_wrench", "_ideal")

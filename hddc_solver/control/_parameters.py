@@ -3,21 +3,38 @@
 import math
 
 from .._declaration import Parameter
+from ..description._platform import LIMITS
 from ..kinematics._assembly import AXES, INVERSES, SATURATIONS
 
 LEAST_LIMIT = 0.001  # in SI units. A smaller limit is a typo, and would never let the base stop.
 USUAL_MAXIMUM = 10.0  # in SI units. A larger limit or timeout may be in mm, degrees or ms.
+
+_LIMITS = {
+    "max_linear_velocity": (1.0, "Limit on the length of (vx, vy)."),
+    "max_angular_velocity": (1.0, "Limit on the yaw rate."),
+    "max_reverse_velocity": (0.0, "Limit on -vx; 0 adds no limit."),
+    "max_lateral_velocity": (0.0, "Limit on vy, to either side; 0 adds no limit."),
+    "max_linear_acceleration": (0.8, "Limit on speeding up and on turning."),
+    "max_angular_acceleration": (1.5, "Limit on speeding up in yaw."),
+    "max_linear_deceleration": (0.0, "Limit on slowing; 0 uses max_linear_acceleration."),
+    "max_angular_deceleration": (0.0, "The same in yaw; 0 uses max_angular_acceleration."),
+    "max_linear_jerk": (0.0, "Limit on the change of acceleration; 0 turns it off."),
+    "max_angular_jerk": (0.0, "The same in yaw; 0 turns it off."),
+    "max_pivot_rate": (35.0, "The twist slows so that no castor turns faster."),
+}
+"""The default and the meaning of each of a platform's LIMITS."""
 
 
 def _timeout(name: str, default: float, meaning: str) -> Parameter:
     return Parameter(name, default, meaning, "s", 0.001, 3600.0, usual_maximum=USUAL_MAXIMUM)
 
 
-def _limit(name: str, default: float, meaning: str, unit: str) -> Parameter:
+def _limit(name: str) -> Parameter:
+    default, meaning = _LIMITS[name]
+    unit = LIMITS[name].unit.replace("^2", "²").replace("^3", "³")
     usual = math.inf if name.endswith(("_rate", "_jerk")) else USUAL_MAXIMUM
-    return Parameter(
-        name, default, meaning, unit, LEAST_LIMIT if default else 0.0, 1e9, usual_maximum=usual
-    )
+    least = LEAST_LIMIT if default else 0.0
+    return Parameter(name, default, meaning, unit, least, 1e9, usual_maximum=usual)
 
 
 def _gain(name: str, meaning: str) -> Parameter:
@@ -41,24 +58,7 @@ PARAMETERS = (
     Parameter(
         "hold_position", True, "With no command, hold a base that starts to roll; false coasts."
     ),
-    _limit("max_linear_velocity", 1.0, "Limit on the length of (vx, vy).", "m/s"),
-    _limit("max_angular_velocity", 1.0, "Limit on the yaw rate.", "rad/s"),
-    _limit("max_reverse_velocity", 0.0, "Limit on -vx; 0 adds no limit.", "m/s"),
-    _limit("max_lateral_velocity", 0.0, "Limit on vy, to either side; 0 adds no limit.", "m/s"),
-    _limit("max_linear_acceleration", 0.8, "Limit on speeding up and on turning.", "m/s²"),
-    _limit("max_angular_acceleration", 1.5, "Limit on speeding up in yaw.", "rad/s²"),
-    _limit(
-        "max_linear_deceleration", 0.0, "Limit on slowing; 0 uses max_linear_acceleration.", "m/s²"
-    ),
-    _limit(
-        "max_angular_deceleration",
-        0.0,
-        "The same in yaw; 0 uses max_angular_acceleration.",
-        "rad/s²",
-    ),
-    _limit("max_linear_jerk", 0.0, "Limit on the change of acceleration; 0 turns it off.", "m/s³"),
-    _limit("max_angular_jerk", 0.0, "The same in yaw; 0 turns it off.", "rad/s³"),
-    _limit("max_pivot_rate", 35.0, "The twist slows so that no castor turns faster.", "rad/s"),
+    *map(_limit, LIMITS),
     _gain("twist_gain", "Feedback on the errors of twist and position."),
     _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
     _gain("wheel_gain", "Pull of each wheel towards its rolling speed, in effort mode."),
@@ -123,5 +123,5 @@ PARAMETERS = (
 )
 """The declarations of the Controller's keywords, which are also parameters of the node."""
 BY_NAME = {each.name: each for each in PARAMETERS}
-OPTIONAL_LIMITS = [name for name, each in BY_NAME.items() if "max_" in name and not each.default]
+OPTIONAL_LIMITS = [name for name in LIMITS if not BY_NAME[name].default]
 DEFAULTS = {each.name: each.default for each in PARAMETERS}

@@ -49,11 +49,17 @@ _PLATFORM_NUMBERS = {
 LIMITS = {
     "max_linear_velocity": Quantity(0.001, 20.0, "m/s", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_velocity": Quantity(0.001, 20.0, "rad/s", _DEGREES),
+    "max_reverse_velocity": Quantity(0.001, 20.0, "m/s", _MILLI_OR_CENTI, typical=0.5),
+    "max_lateral_velocity": Quantity(0.001, 20.0, "m/s", _MILLI_OR_CENTI, typical=0.5),
     "max_linear_acceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_acceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
     "max_linear_deceleration": Quantity(0.001, 100.0, "m/s^2", _MILLI_OR_CENTI, typical=0.5),
     "max_angular_deceleration": Quantity(0.001, 100.0, "rad/s^2", _DEGREES),
+    "max_linear_jerk": Quantity(0.001, 1e4, "m/s^3"),
+    "max_angular_jerk": Quantity(0.001, 1e4, "rad/s^3"),
+    "max_pivot_rate": Quantity(0.001, 200.0, "rad/s", _DEGREES),
 }
+"""Every limit on motion. A platform file may state each, and each is a parameter of control."""
 
 _COMMAND = Quantity(0, 0xFFFFFFFF, whole=True)
 

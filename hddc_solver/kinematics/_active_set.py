@@ -1,16 +1,10 @@
 """A primal active-set method for three linear forms of torques that lie in a box."""
 
+from math import sqrt
 from typing import Any
 
-import cython
-
-from ._geometry import padded
-from ._svd import Svd
-
-if not cython.compiled:
-    from math import sqrt
-
-    from ._svd import dot
+from ._arrays import Buffer, Rows, Triple, padded
+from ._svd import Svd, dot
 
 
 class ActiveSet:
@@ -21,6 +15,29 @@ class ActiveSet:
     ``side`` is ±1 for a torque held at a bound and 0 for a free one. A held torque that a
     finished goal presses against its bound is ``pinned``: later goals cannot move it.
     """
+
+    width: int
+    steps: int
+    released: int
+    size: float
+    reach: float
+    svd: Svd
+    rows: Rows
+    target: Triple
+    error: Triple
+    multiplier: Triple
+    diagonal: Buffer
+    coupling: Buffer
+    x: Buffer
+    wish: Buffer
+    bound: Buffer
+    side: Buffer
+    pinned: Buffer
+    barred: Buffer
+    gradient: Buffer
+    step: Buffer
+    stretch: Buffer
+    shear: Buffer
 
     def __init__(self, metric: Any) -> None:
         """``metric`` holds the 2×2 blocks of H, which measures the distance to ``wish``."""
@@ -48,7 +65,7 @@ class ActiveSet:
             + dot(self.rows[1], self.rows[1], self.width)
             + dot(self.rows[2], self.rows[2], self.width)
         )
-        self.reach = 0.0
+        self.reach, self.released = 0.0, -1
         for j in range(self.width):
             self.side[j] = self.barred[j] = 0.0
             self.pinned[j] = 0.0 if self.bound[j] else 1.0
@@ -164,7 +181,7 @@ class ActiveSet:
             room = self.bound[j] - (self.x[j] if self.step[j] > 0.0 else -self.x[j])
             if speed > room + noise and room < share * speed:
                 share, blocker = room / speed, j
-        moved = share * length > 1e-13 * self.reach
+        moved: bool = share * length > 1e-13 * self.reach
         for j in range(self.width):
             self.x[j] = max(-self.bound[j], min(self.bound[j], self.x[j] + share * self.step[j]))
             if moved:

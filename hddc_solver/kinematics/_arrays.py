@@ -1,38 +1,48 @@
-"""The border between callers' arrays and the kernel's flat buffers.
+"""The kernel's flat buffers, and the border between them and callers' arrays."""
 
-The kernel is plain Python. The ``.pxd`` file beside each of its modules gives the C types under
-which Cython compiles it: lists of floats become C arrays, and these functions become C calls.
-"""
+from typing import Annotated, Any, TypeVar
 
-from typing import Any, TypeVar
-
-import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
 
-if not cython.compiled:  # only compiled code calls these, and takes them from the .pxd file
-    start_numpy: Any = None
-    copy_native: Any = None
-    native_array: Any = None
-    native_object: Any = None
-if cython.compiled:
-    start_numpy()
+COMPILED: bool = False  # The build makes it true.
+WIDTH = 128  # two numbers for each of 64 drives
 
 Array = NDArray[np.float64]
 Result = TypeVar("Result")
-COMPILED: bool = cython.compiled
-WIDTH = 128
-"""Length of a buffer: two numbers for each of 64 drives."""
+Buffer = Annotated[list[float], WIDTH]
+"""A number for each drive, or a pair: left and right, or along and across."""
+Triple = Annotated[list[float], 3]
+Matrix = Annotated[list[float], 9]
+"""3×3, row by row."""
+Square = Annotated[list[list[float]], 3, 3]
+Rows = Annotated[list[list[float]], 3, WIDTH]
+
+if not COMPILED:
+    copy_native: Any = None  # These three are in _native.pxi.
+    native_array: Any = None
+    native_object: Any = None
+
+    def exported(function: Result) -> Result:
+        """Marks a function of the kernel that plain Python calls."""
+        return function
+
+    def buffer() -> list[float]:
+        """Zeros for a local variable."""
+        return [0.0] * WIDTH
+
+
+def padded(values: Any) -> Any:
+    """What fills a Buffer with these numbers first."""
+    numbers = [float(value) for value in values]
+    return numbers + [0.0] * (WIDTH - len(numbers))
 
 
 def copy(source: Any, target: list[float], rows: int, columns: int, name: str) -> None:
     """Copy an array-like of shape ``(rows, columns)``, or ``(rows,)`` if ``columns`` is 0."""
-    done = False
-    if cython.compiled:
-        done = copy_native(source, target, rows, columns)
-    if not done:
+    if not (COMPILED and copy_native(source, target, rows, columns)):
         values = _flattened(source, rows, columns, name)
         for index in range(rows * max(columns, 1)):
             target[index] = values[index]
@@ -59,7 +69,7 @@ def read_or(
 
 def export(source: list[float], rows: int, columns: int) -> Array:
     """A new array from a buffer, shaped as in :func:`copy`."""
-    if cython.compiled:
+    if COMPILED:
         return native_array(source, rows, columns)  # type: ignore[no-any-return]
     else:
         values = np.array(source[: rows * max(columns, 1)], dtype=float)
@@ -68,7 +78,7 @@ def export(source: list[float], rows: int, columns: int) -> Array:
 
 def blank(kind: type[Result]) -> Result:
     """A result to fill in. Its interpreted ``__init__`` would add a tenth to a call."""
-    if cython.compiled:
+    if COMPILED:
         return native_object(kind)  # type: ignore[no-any-return]
     else:
         return object.__new__(kind)
@@ -86,7 +96,7 @@ def as_floats(source: Any, name: str) -> Array:
 
 
 def _flattened(source: Any, rows: int, columns: int, name: str) -> Any:
-    shape = (rows, columns) if columns else (rows,)
+    shape = tuple([rows, columns] if columns else [rows])
     values = as_floats(source, name)
     if values.shape != shape:
         raise InputError(f"{name} has shape {values.shape}, but must have shape {shape}")

@@ -2,15 +2,22 @@
 
 from typing import Any
 
-import cython
-
-from ._geometry import padded
+from ._arrays import (
+    Buffer,
+    Matrix,
+    Rows,
+    Triple,
+    blank,
+    export,
+    padded,
+    read,
+    read_or,
+)
+from ._geometry import Geometry
 from ._results import Composition
+from ._svd import Svd, dot
+from ._vectors import load
 from ._weighting import Weighting
-
-if not cython.compiled:
-    from ._arrays import blank, export, read, read_or
-    from ._svd import dot
 
 
 class Composer:
@@ -18,6 +25,22 @@ class Composer:
 
     The covariance carries equal, independent noise on every wheel through that estimator.
     """
+
+    weighting: Weighting
+    geometry: Geometry
+    svd: Svd
+    least_variance: float
+    twist: Triple
+    change: Triple
+    unit: Matrix
+    blind: Matrix
+    covariance: Matrix
+    speeds: Buffer
+    measured: Buffer
+    residual: Buffer
+    scratch: Buffer
+    sensitivity: Rows
+    kinematics: Rows
 
     def __init__(self, weighting: Weighting, wheel_speed_noise: float) -> None:
         self.weighting = weighting
@@ -98,7 +121,7 @@ class Composer:
             self.covariance[j] = variance * self.unit[j] + 1e3 * self.blind[j]
 
     def _compare(self) -> None:
-        self.geometry.velocities_of_twist(self.twist, self.residual)
+        self.geometry.velocities_of_twist(load(self.twist), self.residual)
         for j in range(2 * self.geometry.count):
             self.residual[j] = (self.measured[j] - self.residual[j]) * self.geometry.enabled[j // 2]
 

@@ -2,19 +2,36 @@
 
 from typing import Any
 
-import cython
-
-from ._geometry import padded
+from ._arrays import (
+    Buffer,
+    Triple,
+    blank,
+    export,
+    padded,
+    read,
+    read_or,
+)
+from ._geometry import Geometry
 from ._results import Distribution
 from ._saturation import Saturation
+from ._svd import Svd
+from ._vectors import store
 from ._weighting import Weighting
-
-if not cython.compiled:
-    from ._arrays import blank, export, read, read_or
 
 
 class Distributor:
     """f = f̄ + D (P G D)⁺ P (wrench − G f̄), with P = W_p^½ and D = W_d^−½."""
+
+    weighting: Weighting
+    saturation: Saturation
+    geometry: Geometry
+    svd: Svd
+    wrench: Triple
+    achieved: Triple
+    reference: Buffer
+    forces: Buffer
+    torques: Buffer
+    saturated: bool
 
     def __init__(self, weighting: Weighting, saturation: Saturation) -> None:
         self.weighting, self.saturation = weighting, saturation
@@ -47,7 +64,7 @@ class Distributor:
         width = 2 * self.geometry.count
         for j in range(width):
             self.reference[j] *= self.geometry.enabled[j // 2]
-        self.geometry.wrench_of(self.reference, self.achieved)
+        store(self.geometry.wrench_of(self.reference), self.achieved)
         for k in range(3):
             self.achieved[k] = self.wrench[k] - self.achieved[k]
         self.weighting.scale_platform(self.achieved)
@@ -59,18 +76,14 @@ class Distributor:
         for j in range(width):
             self.forces[j] += self.reference[j]
         self.geometry.torques_of(self.forces, self.torques)
-        self.geometry.wrench_of(self.forces, self.achieved)
+        store(self.geometry.wrench_of(self.forces), self.achieved)
         # What the drives cannot give at any torque is also given up in the order of priority.
         # Not after a cutoff: that search would bring the dropped direction back.
-        ranked = self.saturation.ranked and self.svd.rank < 3 and not self.svd.truncated
-        goal = self.achieved
+        ranked: bool = self.saturation.ranked and self.svd.rank < 3 and not self.svd.truncated
+        goal: list[float] = self.achieved
         if ranked:
             goal = self.wrench
         self.saturated = self.saturation.limit(self.torques, goal, self.reference, ranked)
         if self.saturated or ranked:
             self.geometry.forces_of(self.torques, self.forces)
-            self.geometry.wrench_of(self.forces, self.achieved)
-
-    def add_in_null_space(self, forces: list[float], share: float, torques: list[float]) -> None:
-        """As :meth:`Saturation.add_in_null_space`, at the angles of the last :meth:`solve`."""
-        self.saturation.add_in_null_space(forces, share, torques)
+            store(self.geometry.wrench_of(self.forces), self.achieved)

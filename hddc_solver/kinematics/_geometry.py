@@ -1,23 +1,20 @@
 """The linear maps between the wheels, the pivots and the platform."""
 
+from math import cos, sin
 from typing import Any
 
-import cython
-
 from ..description import Platform
-from ._arrays import WIDTH, Array
-
-if not cython.compiled:
-    from math import cos, sin
-
-    from ._arrays import export, read, read_or
-    from ._svd import dot
-
-
-def padded(values: Any) -> list[float]:
-    """A buffer that starts with these numbers."""
-    numbers = [float(value) for value in values]
-    return numbers + [0.0] * (WIDTH - len(numbers))
+from ._arrays import (
+    Array,
+    Buffer,
+    Rows,
+    export,
+    padded,
+    read,
+    read_or,
+)
+from ._svd import dot
+from ._vectors import Vector, load, store
 
 
 class Geometry:
@@ -26,6 +23,21 @@ class Geometry:
     ``matrix`` is G, whose columns are the wrenches of unit pivot forces, along then across.
     ``lever`` is 2 c / d: the pivot's speed across, for a unit of half the rim speeds' difference.
     """
+
+    count: int
+    active: int
+    x: Buffer
+    y: Buffer
+    offset: Buffer
+    lever: Buffer
+    radius: Buffer
+    max_torque: Buffer
+    max_speed: Buffer
+    angle: Buffer
+    enabled: Buffer
+    given: Buffer
+    mapped: Buffer
+    matrix: Rows
 
     def __init__(self, platform: Platform) -> None:
         drives = platform.drives
@@ -62,17 +74,33 @@ class Geometry:
                 self.enabled[i] = 1.0
                 self.active += 1
 
-    def wrench_of(self, forces: list[float], wrench: list[float]) -> None:
+    def follow(self, other: "Geometry", enabled: list[float]) -> None:
+        """Take the angles of another one, with the ``enabled`` drives."""
+        self.active = 0
         for k in range(3):
-            wrench[k] = dot(self.matrix[k], forces, 2 * self.count)
+            for j in range(2 * self.count):
+                self.matrix[k][j] = other.matrix[k][j]
+        for i in range(self.count):
+            self.enabled[i] = enabled[i]
+            self.active += enabled[i] != 0.0
 
-    def velocities_of_twist(self, twist: list[float], velocities: list[float]) -> None:
+    def in_base_frame(self, i: int, along: float, across: float) -> Vector:
+        """A pivot's velocity as (x, y, 0)."""
+        cosine, sine = self.matrix[0][2 * i], self.matrix[1][2 * i]
+        return cosine * along - sine * across, sine * along + cosine * across, 0.0
+
+    def wrench_of(self, forces: list[float]) -> Vector:
+        width = 2 * self.count
+        return (
+            dot(self.matrix[0], forces, width),
+            dot(self.matrix[1], forces, width),
+            dot(self.matrix[2], forces, width),
+        )
+
+    def velocities_of_twist(self, twist: Vector, velocities: list[float]) -> None:
+        vx, vy, wz = twist
         for j in range(2 * self.count):
-            velocities[j] = (
-                self.matrix[0][j] * twist[0]
-                + self.matrix[1][j] * twist[1]
-                + self.matrix[2][j] * twist[2]
-            )
+            velocities[j] = self.matrix[0][j] * vx + self.matrix[1][j] * vy + self.matrix[2][j] * wz
 
     def forces_of(self, torques: list[float], forces: list[float]) -> None:
         for i in range(self.count):
@@ -123,11 +151,11 @@ class Geometry:
     def total_wrench(self, pivot_forces: Any, pivot_angles: Any) -> Array:
         read(pivot_forces, self.given, self.count, 2, "pivot_forces")
         self.place(pivot_angles, None)
-        self.wrench_of(self.given, self.mapped)
+        store(self.wrench_of(self.given), self.mapped)
         return export(self.mapped, 3, 0)
 
     def pivot_velocities(self, twist: Any, pivot_angles: Any) -> Array:
         read(twist, self.given, 3, 0, "twist")
         self.place(pivot_angles, None)
-        self.velocities_of_twist(self.given, self.mapped)
+        self.velocities_of_twist(load(self.given), self.mapped)
         return export(self.mapped, self.count, 2)

@@ -1,16 +1,13 @@
 """What becomes of a distribution that asks too much of a wheel."""
 
+from math import sqrt
 from typing import Any
 
-import cython
-
 from ._active_set import ActiveSet
+from ._arrays import Square
 from ._geometry import Geometry
-
-if not cython.compiled:
-    from math import sqrt
-
-    from ._svd import dot
+from ._svd import dot
+from ._vectors import load
 
 
 class Saturation:
@@ -20,6 +17,15 @@ class Saturation:
     wrench for ``closest``, the wrench in order of rank for ``priority``, and for ``direction``
     two axes across the wanted wrench, which stay at zero, then one along it.
     """
+
+    geometry: Geometry
+    search: ActiveSet
+    unlimited: bool
+    scaled: bool
+    along: bool
+    closest: bool
+    ranked: bool
+    axes: Square
 
     def __init__(self, geometry: Geometry, rule: str, axes: Any, metric: Any) -> None:
         self.geometry = geometry
@@ -75,7 +81,7 @@ class Saturation:
             self._align_axes(wrench)
         for k in range(3):
             self.search.target[k] = dot(self.axes[k], wrench, 3)
-            self.geometry.velocities_of_twist(self.axes[k], self.search.rows[k])
+            self.geometry.velocities_of_twist(load(self.axes[k]), self.search.rows[k])
             self.geometry.speeds_of(self.search.rows[k], self.search.rows[k])
         self.search.begin()
         if self.closest:

@@ -86,7 +86,7 @@ class Solver:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Copies and pickles are built anew, since the compiled parts allow neither."""
+        """A Solver has no state, so copies and pickles are built anew."""
         return partial(type(self), **self._keywords), (self.platform,)
 
     def distribute(

@@ -1,11 +1,8 @@
 """Singular value decomposition of a matrix of at most three rows, and its inverses."""
 
-import cython
+from math import sqrt
 
-from ._arrays import WIDTH
-
-if not cython.compiled:
-    from math import sqrt
+from ._arrays import WIDTH, Rows, Triple
 
 
 def dot(a: list[float], b: list[float], length: int) -> float:
@@ -29,6 +26,20 @@ class Svd:
     it acts in full, through that many steps of Tikhonov's iteration. A σ below ``cutoff`` counts
     as zero, and ``truncated`` is the number of values that were dropped for that reason only.
     """
+
+    damping: float
+    threshold: float
+    cutoff: float
+    smallest: float
+    iterations: int
+    height: int
+    width: int
+    rank: int
+    truncated: int
+    rows: Rows
+    basis: Rows
+    power: Triple
+    gain: Triple
 
     def __init__(
         self, damping: float = 0.0, threshold: float = 0.0, iterations: int = 0, cutoff: float = 0.0

@@ -2,17 +2,21 @@
 
 from typing import Any
 
-import cython
-
-from ._geometry import Geometry, padded
-from ._svd import Svd
-
-if not cython.compiled:
-    from ._svd import dot
+from ._arrays import Buffer, Square, padded
+from ._geometry import Geometry
+from ._svd import Svd, dot
+from ._vectors import load
 
 
 class Weighting:
     """P G D, for a symmetric 3×3 root P and a symmetric 2×2 root Dᵢ for each drive."""
+
+    geometry: Geometry
+    svd: Svd
+    platform_root: Square
+    along: Buffer
+    mixed: Buffer
+    across: Buffer
 
     def __init__(self, geometry: Geometry, svd: Svd, platform_root: Any, drive_roots: Any) -> None:
         self.geometry, self.svd = geometry, svd
@@ -24,7 +28,7 @@ class Weighting:
     def fill(self) -> None:
         """Write P G D into the decomposition, with zero columns for drives that are off."""
         for k in range(3):
-            self.geometry.velocities_of_twist(self.platform_root[k], self.svd.rows[k])
+            self.geometry.velocities_of_twist(load(self.platform_root[k]), self.svd.rows[k])
             self.scale_drives(self.svd.rows[k])
 
     def scale_drives(self, pairs: list[float]) -> None:

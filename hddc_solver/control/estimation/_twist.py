@@ -1,130 +1,107 @@
 """The twist by the wheels alone, which the laws act on."""
 
-from math import tau
+from math import hypot, inf, sqrt
 
-import cython
-
-from ...kinematics._arrays import Array
-from ...kinematics._composition import Composer
-from ...kinematics._geometry import padded
-from .._inertia import Inertia
-from .._roster import Roster
-from .._settings import Settings
-from ._noise import Noise
+from ...kinematics._arrays import buffer
+from ...kinematics._geometry import Geometry
+from ...kinematics._vectors import ZERO, Vector, advanced, load, store
+from .._records import SOUND, Records
+from .._state import State
 from ._outlier import Outlier
-from ._readings import Readings
 
-if not cython.compiled:
-    from math import remainder, sqrt
-
-    from ...kinematics._arrays import export
-
-TURN = tau
+NOISE_MEMORY = 100  # samples that a mean is taken over, for an error of about a tenth
+BURST = 10.0  # A sample with this many times the usual variance is no ordinary noise.
+MIN_STEP = 1e-6  # (m/s)². Lets the noise's estimate leave zero, where exact readings put it.
 MIN_VARIANCE = 1e-12  # (m/s)². Rounding errors make no outlier.
 PIVOT_RATE_FILTER = 0.02  # s. Smooths the differentiated pivot angle of a lone drive.
 PIVOT_RATE_VARIANCE = 0.01  # (rad/s)². Of the yaw rate from that angle, while the castor swings.
 
 
-def fuse_yaw_rate(twist: list[float], covariance: list[float], rate: float, noise: float) -> None:
-    """Kalman's update in place, for a measured yaw ``rate`` with the variance ``noise``."""
+def fuse_yaw_rate(twist: Vector, covariance: list[float], rate: float, noise: float) -> Vector:
+    """Kalman's update, of the covariance in place, for a yaw ``rate`` of variance ``noise``."""
     x, y, yaw = covariance[6], covariance[7], covariance[8]
-    total, innovation = yaw + noise, rate - twist[2]
     for k in range(3):
-        gain = (x if k == 0 else y if k == 1 else yaw) / total
-        twist[k] += gain * innovation
+        gain = (x if k == 0 else y if k == 1 else yaw) / (yaw + noise)
         covariance[3 * k] -= gain * x
         covariance[3 * k + 1] -= gain * y
         covariance[3 * k + 2] -= gain * yaw
+    return advanced(twist, (x, y, yaw), (rate - twist[2]) / (yaw + noise))
 
 
-class TwistEstimator:
-    """Composes the twist from the drives that are valid, trusted and no outlier.
+class TwistEstimator(State):
+    """Composes the twist from the drives that are valid, not blamed, and no outlier."""
 
-    Attributes:
-        twist: (vx, vy, wz), with its 3×3 ``covariance``.
-        speed: its norm, in m/s.
-        residual: measured minus fitted pivot velocities, also of the drives that were left out.
-        used: for each drive, 1 if this sample counts on it, and else 0.
-        outlier: the drive that this sample does without, or −1.
-        residual_norm: the outlier's residual, or without one the root of the misfit, in m/s.
-    """
+    search: Outlier
+    wheel_variance: float
+    """The mean of a wheel speed's, in (rad/s)²."""
+    pivot_variance: float
+    """Of a pivot's velocity, from how the residuals change, so that no fault passes for noise."""
+    samples: int
+    lone_yaw_rate: float
 
-    def __init__(self, readings: Readings, roster: Roster, inertia: Inertia) -> None:
-        self._readings, self._roster, self._inertia = readings, roster, inertia
-        self._noise = Noise()
-        self.twist = [0.0] * 3
-        self.covariance = [0.0] * 9
-        self.residual, self._fitted, self.used = padded([]), padded([]), padded([])
-        self.outlier = -1
-        self.speed = self.residual_norm = self.smallest_singular_value = 0.0
-        self._lone_yaw_rate = self._lone_angle = 0.0
-
-    def configure(self, settings: Settings) -> None:
-        self._composer: Composer = settings.composer
-        self._geometry = self._composer.geometry
-        self._search = Outlier(self._geometry)
-        self._robust: bool = settings.values["slip_threshold"] > 0.0
-
-    def update(self, dt: float, keep_unseen: bool) -> None:
-        """With ``keep_unseen``, a direction that no drive senses keeps its last value."""
-        self._choose_drives()
-        for j in range(2 * self._geometry.count):
-            self._composer.speeds[j] = self._readings.speeds[j]
-        for k in range(3):
-            self._composer.twist[k] = self.twist[k] if keep_unseen else 0.0
-        self._composer.solve()
-        for k in range(3):
-            self.twist[k] = self._composer.twist[k]
-        self.smallest_singular_value = self._composer.svd.smallest
-        variance = self._composer.wheel_variance()
-        self._noise.update(variance, self._composer.least_variance, self._update_residuals())
-        self._composer.scale_covariance(self._noise.wheel_variance)
+    def update(self, records: Records) -> None:
+        """A direction that no drive senses keeps its value while a drive's readings are missing."""
+        estimate, readings, composer = records.estimate, records.readings, self.settings.composer
+        self._choose_drives(records, composer.geometry)
+        for j in range(2 * self.geometry.count):
+            composer.speeds[j] = readings.speeds[j]
+        store(
+            estimate.twist if readings.invalid and records.health.enough else ZERO, composer.twist
+        )
+        composer.solve()
+        estimate.twist, estimate.smallest_singular_value = (
+            load(composer.twist),
+            composer.svd.smallest,
+        )
+        self.samples = min(self.samples + 1, NOISE_MEMORY)
+        self._update_residuals(records, composer.geometry.active)
+        variance = composer.wheel_variance()
+        self.wheel_variance += (variance - self.wheel_variance) / self.samples
+        usual = max(self.wheel_variance, composer.least_variance)
+        composer.scale_covariance(variance if variance > BURST * usual else usual)
         for j in range(9):
-            self.covariance[j] = self._composer.covariance[j]
-        if self._geometry.count == 1:
-            self._add_pivot_rate(dt)
-        self.speed = self._inertia.norm(self.twist)
+            estimate.covariance[j] = composer.covariance[j]
+        if self.geometry.count == 1:
+            self._add_pivot_rate(records)
+        estimate.speed = self.body.norm(estimate.twist)
 
-    def velocity(self) -> tuple[float, float, float]:
-        return self.twist[0], self.twist[1], self.twist[2]
+    def _choose_drives(self, records: Records, geometry: Geometry) -> None:
+        estimate, settings = records.estimate, self.settings
+        for i in range(geometry.count):
+            usable: bool = records.health.causes[i] == SOUND and not settings.switched_off[i]
+            estimate.used[i] = records.readings.valid[i] if usable else 0.0
+        geometry.follow(self.geometry, estimate.used)
+        estimate.outlier, self.search.misfit = -1, 0.0
+        if settings.slip_threshold < inf:
+            least = 0.5 * settings.composer.least_variance * geometry.radius[0] ** 2
+            variance = self.pivot_variance + least + MIN_VARIANCE
+            estimate.outlier = self.search.find(geometry, records.readings.velocities, variance)
+        if estimate.outlier >= 0:
+            geometry.enabled[estimate.outlier] = estimate.used[estimate.outlier] = 0.0
+            geometry.active -= 1
 
-    def residuals(self) -> Array:
-        return export(self.residual, self._geometry.count, 2)
-
-    def _choose_drives(self) -> None:
-        for i in range(self._geometry.count):
-            self.used[i] = self._readings.valid[i] * self._roster.trusted[i]
-        self._readings.place(self._geometry, self.used)
-        self.outlier, self._search.misfit = -1, 0.0
-        if self._robust:
-            least = 0.5 * self._composer.least_variance * self._geometry.radius[0] ** 2
-            variance = self._noise.pivot_variance + least + MIN_VARIANCE
-            self.outlier = self._search.find(self._readings.velocities, variance)
-        if self.outlier >= 0:
-            self._geometry.enabled[self.outlier] = self.used[self.outlier] = 0.0
-            self._geometry.active -= 1
-
-    def _update_residuals(self) -> float:
-        """Returns their squared change since the last sample, for each degree of freedom."""
-        self._geometry.velocities_of_twist(self.twist, self._fitted)
+    def _update_residuals(self, records: Records, active: int) -> None:
+        estimate, readings = records.estimate, records.readings
+        fitted = buffer()
+        self.geometry.velocities_of_twist(estimate.twist, fitted)
         change = 0.0
-        for j in range(2 * self._geometry.count):
-            residual = self._readings.velocities[j] - self._fitted[j]
-            residual *= self._readings.valid[j // 2]
-            change += (residual - self.residual[j]) ** 2 * self._geometry.enabled[j // 2]
-            self.residual[j] = residual
-        square = self._search.misfit
-        if self.outlier >= 0:
-            square = self.residual[2 * self.outlier] ** 2 + self.residual[2 * self.outlier + 1] ** 2
-        self.residual_norm = sqrt(square)
-        return change / max(2 * self._geometry.active - 3, 1)
+        for j in range(2 * self.geometry.count):
+            residual = (readings.velocities[j] - fitted[j]) * readings.valid[j // 2]
+            change += (residual - estimate.residual[j]) ** 2 * estimate.used[j // 2]
+            estimate.residual[j] = residual
+        estimate.misfit, first = sqrt(self.search.misfit), 2 * estimate.outlier
+        if first >= 0:
+            estimate.misfit = hypot(estimate.residual[first], estimate.residual[first + 1])
+        change = min(change / max(2 * active - 3, 1), BURST * self.pivot_variance + MIN_STEP)
+        self.pivot_variance += (change - self.pivot_variance) / self.samples
 
-    def _add_pivot_rate(self, dt: float) -> None:
+    def _add_pivot_rate(self, records: Records) -> None:
         """A lone drive's wheels miss the yaw rate: it is the castor's, less the pivot's."""
-        turned = remainder(self._readings.angles[0] - self._lone_angle, TURN)
-        self._lone_angle = self._readings.angles[0]
-        castor = self._readings.velocities[1] / self._geometry.offset[0] * self._geometry.enabled[0]
+        estimate, readings, dt = records.estimate, records.readings, records.clock.bridged()
+        castor = readings.velocities[1] / self.geometry.offset[0] * estimate.used[0]
         if dt:
-            missing = (castor - self._lone_yaw_rate) * dt - turned
-            self._lone_yaw_rate += missing / (dt + PIVOT_RATE_FILTER)
-        fuse_yaw_rate(self.twist, self.covariance, self._lone_yaw_rate, PIVOT_RATE_VARIANCE)
+            missing = (castor - self.lone_yaw_rate) * dt - readings.swings[0]
+            self.lone_yaw_rate += missing / (dt + PIVOT_RATE_FILTER)
+        estimate.twist = fuse_yaw_rate(
+            estimate.twist, estimate.covariance, self.lone_yaw_rate, PIVOT_RATE_VARIANCE
+        )

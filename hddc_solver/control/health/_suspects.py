@@ -1,92 +1,124 @@
-"""Drives that keep disagreeing with the others: who is blamed, for what, and until when."""
+"""Drives that keep disagreeing with the others: who is blamed, for what, and until when.
 
-import math
-from collections.abc import Sequence
+Slip is tied to a place on the floor, and a fault travels with the base. So evidence goes by
+distance. A base that has driven smoothly has proven its wiring, and gets more patience.
+"""
 
-import numpy as np
+from math import hypot
 
-from ...description import Platform
-from ...kinematics._geometry import Geometry
-from ..estimation._gyro import GyroFusion
-from ..estimation._readings import Readings
-from ..estimation._twist import TwistEstimator
-from ._diagnosis import describe, find_swap
+from ...kinematics._arrays import Buffer, buffer
+from .._records import DISAGREES, FROZEN, ONE_WHEEL, SOUND, STUCK, SWAPPED, Records
+from .._state import State
+from ._swaps import find_swaps
 
-Drives = tuple[int, ...]
-
+SPEED_SHARE = 0.15  # of the speed may be residual; about what a pivot offset of 8° costs.
+BLAME_TIME = 0.15  # s. The least that a disagreement must last, however fast the base is.
+BLAME_DISTANCE = 0.5  # m. A drive that meets a sill askew slips or hangs for up to 0.3 m.
+FIRST_DISTANCE = 0.1  # m. The same before the proof; castors skid less when they first swing.
+ROUGH_FLOOR = 5.0  # times BLAME_DISTANCE while several drives are hindered, as along a sill.
+CRAWL = 0.02  # m/s that a base counts as moving at least, so that a fault that stops it is found.
+MAX_SHARE = 0.25  # of a verdict from one sample, so that a gap in the samples proves nothing.
+GROSS = 2.0  # times the allowed residual is a contradiction, if no drive can be blamed for it.
+WHEEL_SPIN = 0.4  # m/s. The residual of a base that an edge holds while its free wheels spin.
+HALT_TIME = 1.5  # s of contradiction. Wheels that fight their way onto a sill are done sooner.
+FIRST_HALT_TIME = 0.5  # s. The same before the proof, when wrong wiring is the likely cause.
+FORGIVING = 0.5  # of the rate at which a contradiction counts. One that comes and goes adds up.
 PARDON_TIME = 1.0  # s of agreement, in motion, before a drive comes back.
 PARDON_SHARE = 0.5  # of the allowed residual. The gap keeps a drive from coming and going.
 TELLING_SPEED = 2.0  # times slip_threshold. At lower speeds a faulty drive would agree too.
+LESSER_ERROR = 0.5  # If one wheel's error is under this share of the other's, it is that other's.
 
 
-class Suspects:
-    """``blamed`` maps one drive, or those that seem swapped, to the likely cause."""
+class Suspects(State):
+    evidence: Buffer
+    """Against each drive, as a share of a verdict; ``contradiction`` is that against the base."""
+    contradiction: float
+    causes: Buffer
+    sides: Buffer
+    agreed_for: Buffer
+    first_speeds: Buffer
+    """The wheels' readings when the suspicion began."""
 
-    def __init__(
-        self, platform: Platform, readings: Readings, estimate: TwistEstimator, gyro: GyroFusion
-    ) -> None:
-        self._readings, self._estimate, self._gyro = readings, estimate, gyro
-        self._names = [drive.name for drive in platform.drives]
-        self._positions = np.array([complex(drive.x, drive.y) for drive in platform.drives])
-        self._geometry = Geometry(platform)
-        self.clear()
+    def update(self, records: Records, resting: bool) -> None:
+        """``resting``: every command is zero or gone, which ends a contradiction."""
+        estimate, health, dt = records.estimate, records.health, records.clock.dt
+        vx, vy, wz = estimate.twist
+        speed = hypot(vx, vy) + abs(wz) * self.body.reach
+        allowed = self.settings.slip_threshold + SPEED_SHARE * speed
+        self._pardon(records, allowed)
+        suspected = buffer()
+        count = 0
+        if dt and estimate.misfit > allowed + records.output.scrub:
+            count = self._find(records, suspected)
+        weight = min(dt / BLAME_TIME, max(speed, CRAWL) * dt / self._distance(records), MAX_SHARE)
+        for i in range(self.geometry.count):
+            self._weigh(records, i, weight if suspected[i] else -weight, count > 1)
+        if self.contradiction >= 1.0:
+            self.contradiction = 0.0 if resting and estimate.misfit < allowed else 1.0
+        elif not (count or health.blocked_wheels):
+            weight = min(dt / (HALT_TIME if health.proven else FIRST_HALT_TIME), MAX_SHARE)
+            spin = WHEEL_SPIN * health.slip if health.proven else 0.0
+            gross: bool = estimate.misfit > GROSS * allowed + records.output.scrub + spin
+            change = weight if gross else -FORGIVING * weight
+            self.contradiction = max(0.0, self.contradiction + change)
 
-    def clear(self) -> None:
-        self.blamed: dict[Drives, str] = {}
-        self._agreement: dict[Drives, float] = {}
-        self._evidence: dict[Drives, float] = {}
-        self._first_reading: dict[Drives, list[float]] = {}
+    def _find(self, records: Records, suspected: list[float]) -> int:
+        """Mark and count the drives that explain the misfit. Only a majority can outvote one."""
+        lead = 0.0
+        for i in range(self.geometry.count):
+            lead += records.health.trusted[i] - (0.0 if self.causes[i] == SOUND else 1.0)
+        if records.estimate.outlier >= 0 and lead > 2.0:
+            suspected[records.estimate.outlier] = 1.0
+            return 1
+        count = find_swaps(records, suspected)
+        for i in range(self.geometry.count):
+            if suspected[i] and self.causes[i] != SWAPPED:
+                return count
+        return 0
 
-    @property
-    def pending(self) -> bool:
-        """Whether any drive is suspected or blamed."""
-        return bool(self._evidence or self.blamed)
+    def _distance(self, records: Records) -> float:
+        """A fault hinders its own drive. Where others are hindered too, the floor is likelier.
 
-    def find(self, trusted: int) -> Drives:
-        """The drives that explain this sample's residual. Only a majority can outvote one."""
-        if self._estimate.outlier >= 0 and trusted - 1 > sum(map(len, self.blamed)) + 1:
-            return (self._estimate.outlier,)
-        heard = np.flatnonzero(self._readings.validity())
-        along, across = self._readings.pivot_velocities().T
-        velocities = (along + 1j * across) * np.exp(1j * self._readings.pivot_angles())
-        pair = find_swap(self._positions[heard], velocities[heard], self._gyro.rate)
-        drives = tuple(int(heard[index]) for index in pair)
-        return () if drives in self.blamed else drives
+        A wheel that is blocked may be held by an edge while the others spin, or may have seized.
+        """
+        health = records.health
+        if health.blocked_wheels or (health.proven and health.hindered_drives > 1):
+            return BLAME_DISTANCE * ROUGH_FLOOR
+        return BLAME_DISTANCE if health.proven else FIRST_DISTANCE
 
-    def weigh(self, suspect: Drives, weight: float) -> None:
-        """Add evidence against ``suspect``, and take as much from all others."""
-        if suspect and suspect not in self._evidence:
-            self._evidence[suspect] = 0.0
-            self._first_reading[suspect] = self._readings.wheel_speeds()[suspect[0]].tolist()
-        for drives in list(self._evidence):
-            self._evidence[drives] += weight if drives == suspect else -weight
-            if self._evidence[drives] >= 1.0:
-                self.blamed[drives], self._agreement[drives] = self._cause(drives), 0.0
-            if not 0.0 < self._evidence[drives] < 1.0:
-                del self._evidence[drives]
+    def _weigh(self, records: Records, i: int, weight: float, swapped: bool) -> None:
+        if not self.evidence[i]:
+            self.first_speeds[2 * i] = records.readings.speeds[2 * i]
+            self.first_speeds[2 * i + 1] = records.readings.speeds[2 * i + 1]
+        self.evidence[i] = max(self.evidence[i] + weight, 0.0)
+        if self.evidence[i] >= 1.0:
+            self.evidence[i] = self.agreed_for[i] = 0.0
+            self.causes[i] = SWAPPED if swapped else self._diagnose(records, i)
 
-    def review(self, dt: float, allowed: float, threshold: float, misses: Sequence[int]) -> None:
+    def _diagnose(self, records: Records, i: int) -> int:
+        errors = buffer()
+        self.geometry.speeds_of(records.estimate.residual, errors)
+        j: int = 2 * i + (1 if abs(errors[2 * i + 1]) > abs(errors[2 * i]) else 0)
+        alone: bool = abs(errors[j ^ 1]) < LESSER_ERROR * abs(errors[j])
+        self.sides[i] = j - 2 * i
+        if records.readings.speeds[j] == self.first_speeds[j]:
+            return STUCK if alone else FROZEN
+        return ONE_WHEEL if alone else DISAGREES
+
+    def _pardon(self, records: Records, allowed: float) -> None:
         """Take back the drives that have agreed for long enough, in a motion that would tell."""
-        for drives in list(self.blamed):
-            residuals, most = self._estimate.residuals(), PARDON_SHARE * allowed
-            if any(misses[i] or math.hypot(*residuals[i]) > most for i in drives):
-                self._agreement[drives] = 0.0
-            elif self._telling_speed(drives) > TELLING_SPEED * threshold:
-                self._agreement[drives] += dt
-            if self._agreement[drives] >= PARDON_TIME:
-                del self.blamed[drives]
-
-    def _telling_speed(self, drives: Drives) -> float:
-        vx, vy, wz = self._estimate.velocity()
-        here = complex(self._positions[drives[0]])
-        if len(drives) > 1:  # only a rotation shows a swap
-            return abs(wz * (here - complex(self._positions[drives[1]])))
-        return abs(complex(vx, vy) + 1j * wz * here)
-
-    def _cause(self, drives: Drives) -> str:
-        if len(drives) > 1:
-            names = ", ".join(self._names[index] for index in drives)
-            return f"two drives seem swapped; check the joints of {names}"
-        errors = self._geometry.convert("velocities", self._estimate.residuals())[drives[0]]
-        reading = self._readings.wheel_speeds()[drives[0]]
-        return describe(errors.tolist(), reading.tolist(), self._first_reading[drives])
+        estimate, geometry = records.estimate, self.geometry
+        vx, vy, wz = estimate.twist
+        for i in range(geometry.count):
+            if self.causes[i] == SOUND:
+                continue
+            telling = hypot(vx - wz * geometry.y[i], vy + wz * geometry.x[i])
+            if self.causes[i] == SWAPPED:  # only a rotation shows a swap
+                telling = abs(wz) * self.body.arm
+            residual = hypot(estimate.residual[2 * i], estimate.residual[2 * i + 1])
+            if not records.readings.valid[i] or residual > PARDON_SHARE * allowed:
+                self.agreed_for[i] = 0.0
+            elif telling > TELLING_SPEED * self.settings.slip_threshold:
+                self.agreed_for[i] += records.clock.dt
+            if self.agreed_for[i] >= PARDON_TIME:
+                self.causes[i] = SOUND

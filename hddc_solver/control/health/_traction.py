@@ -1,20 +1,10 @@
-"""Drives that an edge holds back, or whose wheels slip or hang in the air. None is a fault."""
+"""How well the drives and the base follow the reference: slip, hindrance and stalls."""
 
-from math import tau
+from ...kinematics._arrays import Buffer, buffer
+from ...kinematics._vectors import clamp
+from .._records import Records, headway
+from .._state import State
 
-import cython
-
-from ...kinematics._geometry import Geometry, padded
-from .._inertia import Inertia
-from .._roster import Roster
-from ..commands._ramp import Ramp
-from ..estimation._readings import Readings
-from ..estimation._twist import TwistEstimator
-
-if not cython.compiled:
-    from math import remainder
-
-TURN = tau
 SMOOTHING = 0.05  # s. Time constant against the noise of speeds and of a differentiated angle.
 LAG_MEMORY = 0.02  # m of travel after which a drive's lag is forgotten.
 LAG_TIME = 1.0  # s after which it is forgotten at any speed.
@@ -25,92 +15,90 @@ ANSWER_SHARE = 0.5  # A castor that turns by less of what its wheels say has los
 USUAL_SKID = 0.008  # m/s across a pivot that gripping tyres give; as much again is full slip.
 HINDERING_SKID = 0.02  # m/s. A castor that skids by more cannot turn, and as much again is jammed.
 RELEASE_TIME = 0.35  # s until a hindrance is forgotten, so that a wheel finishes its climb.
-BLOCKED_SHARE = 0.15  # of the reference. A wheel that is slower stands.
-BLOCKED_TIME = 0.05  # s of standing. A wheel that only reverses is past zero sooner.
+BLOCKED_TIME = 0.05  # s for a wheel. One that only reverses is past zero sooner.
+STALL_TIME = 0.5  # s for the base. It breaks away or climbs a sill sooner.
+SLOWEST = 0.002  # m/s. A slower reference is lost in the noise of the wheels' speeds.
 PROOF_DISTANCE = 0.08  # m of smooth driving. Wrong signs or offsets would have shown.
 PROOF_SPEED = 0.015  # m/s. Anything slower may be the noise of a base at rest.
 PROOF_RESIDUAL = 0.05  # m/s. Driving is smooth below it, if no wheel slips.
 
 
-class Traction:
-    """Watches each trusted drive for a lag behind the reference, and for a castor that skids.
+class Traction(State):
+    """Watches each trusted drive for a lag behind the reference, and for a castor that skids."""
 
-    Attributes:
-        hindrance: for each drive, from 0 where it rolls freely to 1.
-        slip: for the base, from 0 where every wheel grips to 1. It rises before any hindrance.
-        hindered: how many drives are more hindered than not.
-        blocked_wheels: how many wheels stand, with a live encoder, in a hindered drive.
-        blocked_drives: in how many drives both do.
-        proven: whether the base has ever driven smoothly for PROOF_DISTANCE.
-    """
+    lag: Buffer
+    """How far each drive has lately fallen behind along its rolling direction, in m."""
+    by_wheels: Buffer
+    """Each pivot's speed across, by its wheels and ``by_pivot``, in m/s."""
+    by_pivot: Buffer
+    blocked_for: Buffer
+    stalled_for: float
+    smooth_way: float
 
-    def __init__(
-        self,
-        readings: Readings,
-        estimate: TwistEstimator,
-        roster: Roster,
-        ramp: Ramp,
-        inertia: Inertia,
-    ) -> None:
-        self._readings, self._estimate, self._roster = readings, estimate, roster
-        self._ramp, self._inertia = ramp, inertia
-        self._geometry: Geometry = readings.geometry
-        self.hindrance, self._lag, self._wanted = padded([]), padded([]), padded([])
-        self._angles, self._by_wheels, self._by_pivot = padded([]), padded([]), padded([])
-        self._speeds, self._standing = padded([]), padded([])
-        self.slip = self._smooth = 0.0
-        self.hindered = self.blocked_wheels = self.blocked_drives = 0
-        self.proven = False
+    def update(self, records: Records) -> None:
+        health, estimate, dt = records.health, records.estimate, records.clock.dt
+        speed = self.body.norm(records.reference.ramp.twist)
+        wanted = buffer()
+        self.geometry.velocities_of_twist(records.reference.ramp.twist, wanted)
+        health.slip = max(health.slip - dt / RELEASE_TIME, 0.0)
+        health.hindered_drives = health.blocked_wheels = 0
+        any_drive_blocked = False
+        for i in range(self.geometry.count):
+            self._judge_drive(records, i, wanted[2 * i], speed)
+            blocked = self._count_blocked(records, 2 * i, speed)
+            blocked += self._count_blocked(records, 2 * i + 1, speed)
+            health.blocked_wheels += blocked
+            any_drive_blocked = any_drive_blocked or blocked == 2
+        self._watch_stall(records, speed, any_drive_blocked)
+        if health.slip or estimate.misfit >= PROOF_RESIDUAL:
+            self.smooth_way = 0.0
+        elif estimate.speed >= PROOF_SPEED:
+            self.smooth_way += estimate.speed * dt
+        health.proven = health.proven or self.smooth_way >= PROOF_DISTANCE
 
-    def update(self, dt: float, delay: float) -> None:
-        """``delay`` is the loop's, in s."""
-        self._geometry.velocities_of_twist(self._ramp.twist, self._wanted)
-        speed = self._inertia.norm(self._ramp.twist)
-        self.slip = max(self.slip - dt / RELEASE_TIME, 0.0)
-        self.hindered = self.blocked_wheels = self.blocked_drives = 0
-        for i in range(self._geometry.count):
-            lag = (self._lag_of(i, speed, dt) - USUAL_LAG - LAG_SPEED * delay) / LAG_RANGE
-            skid = self._skid_of(i, dt)
-            hindrance = slip = 0.0
-            if speed and self._roster.trusted[i]:
-                hindrance = min(1.0, max(lag, skid / HINDERING_SKID - 1.0))
-                slip = min(1.0, skid / USUAL_SKID - 1.0)
-            self.hindrance[i] = max(hindrance, self.hindrance[i] - dt / RELEASE_TIME, 0.0)
-            self.slip = max(self.slip, slip, self.hindrance[i])
-            self.hindered += 1 if self.hindrance[i] > 0.5 else 0
-            blocked = self._is_blocked(2 * i, speed, dt) + self._is_blocked(2 * i + 1, speed, dt)
-            self.blocked_wheels += blocked
-            self.blocked_drives += blocked // 2
-        smooth = not self.slip and self._estimate.residual_norm < PROOF_RESIDUAL
-        headway = 0.0 if self._estimate.speed < PROOF_SPEED else self._estimate.speed
-        self._smooth = self._smooth + headway * dt if smooth else 0.0
-        self.proven = self.proven or self._smooth >= PROOF_DISTANCE
-
-    def _lag_of(self, i: int, speed: float, dt: float) -> float:
-        """How far the drive has lately fallen behind along its rolling direction, in m."""
-        wanted = self._wanted[2 * i]
-        error = (wanted - self._readings.velocities[2 * i]) * (1.0 if wanted > 0.0 else -1.0)
+    def _judge_drive(self, records: Records, i: int, wanted: float, speed: float) -> None:
+        health, dt = records.health, records.clock.dt
+        behind = (wanted - records.readings.velocities[2 * i]) * (1.0 if wanted > 0.0 else -1.0)
         fading = 1.0 + (speed / LAG_MEMORY + 1.0 / LAG_TIME) * dt
-        self._lag[i] = max(0.0, self._lag[i] + error * dt) / fading if speed else 0.0
-        return self._lag[i]
+        self.lag[i] = max(0.0, self.lag[i] + behind * dt) / fading if speed else 0.0
+        lag = (self.lag[i] - USUAL_LAG - LAG_SPEED * records.estimate.delay) / LAG_RANGE
+        skid, hindrance, slip = self._skid(records, i), 0.0, 0.0
+        if speed and health.trusted[i]:
+            hindrance = min(1.0, max(lag, skid / HINDERING_SKID - 1.0))
+            slip = min(1.0, skid / USUAL_SKID - 1.0)
+        health.hindrance[i] = max(hindrance, health.hindrance[i] - dt / RELEASE_TIME, 0.0)
+        health.slip = max(health.slip, slip, health.hindrance[i])
+        health.hindered_drives += health.hindrance[i] > 0.5
 
-    def _skid_of(self, i: int, dt: float) -> float:
+    def _skid(self, records: Records, i: int) -> float:
         """The speed across by the wheels, beyond what offset × (dq/dt + wz) bears out, in m/s."""
-        turned = remainder(self._readings.angles[i] - self._angles[i], TURN)
-        self._angles[i] = self._readings.angles[i]
+        readings, dt = records.readings, records.clock.dt
         if dt:
-            across = self._readings.velocities[2 * i + 1]
-            moved = self._geometry.offset[i] * (turned + self._estimate.twist[2] * dt)
-            self._by_wheels[i] += (across - self._by_wheels[i]) * dt / (dt + SMOOTHING)
-            self._by_pivot[i] += (moved - self._by_pivot[i] * dt) / (dt + SMOOTHING)
-        return abs(self._by_wheels[i]) - abs(self._by_pivot[i]) / ANSWER_SHARE
+            across = readings.velocities[2 * i + 1]
+            moved = self.geometry.offset[i] * (readings.swings[i] + records.estimate.twist[2] * dt)
+            self.by_wheels[i] += (across - self.by_wheels[i]) * dt / (dt + SMOOTHING)
+            self.by_pivot[i] += (moved - self.by_pivot[i] * dt) / (dt + SMOOTHING)
+        return abs(self.by_wheels[i]) - abs(self.by_pivot[i]) / ANSWER_SHARE
 
-    def _is_blocked(self, j: int, speed: float, dt: float) -> int:
-        """1 or 0. A reading that never changes is a dead encoder, and no blocked wheel."""
-        reading = self._readings.speeds[j]
-        if abs(reading) * self._geometry.radius[j] >= BLOCKED_SHARE * speed:
-            self._standing[j] = 0.0
-        elif reading != self._speeds[j]:
-            self._standing[j] += dt
-        self._speeds[j] = reading
-        return 1 if self._standing[j] >= BLOCKED_TIME and self.hindrance[j // 2] else 0
+    def _count_blocked(self, records: Records, j: int, speed: float) -> int:
+        """A reading that repeats is a dead encoder, and no blocked wheel."""
+        rim = abs(records.readings.speeds[j]) * self.geometry.radius[j]
+        if not speed or headway(rim, speed) >= 1.0:
+            self.blocked_for[j] = 0.0
+        elif not records.readings.repeats(j):
+            self.blocked_for[j] += records.clock.dt
+        return 1 if self.blocked_for[j] >= BLOCKED_TIME and records.health.hindrance[j // 2] else 0
+
+    def _watch_stall(self, records: Records, speed: float, blocked: bool) -> None:
+        """It begins after STALL_TIME without headway, and ends after as long with it."""
+        health, estimate, dt = records.health, records.estimate, records.clock.dt
+        health.stall_ended = health.stalled and speed <= SLOWEST
+        if speed <= SLOWEST:
+            self.stalled_for, health.stalled = 0.0, False
+            return
+        progress = self.body.inner(estimate.twist, records.reference.ramp.twist) / speed
+        if estimate.outlier < 0:  # wheels that spin may account for this much of it
+            progress -= estimate.misfit
+        change = dt if blocked or headway(progress, speed) < 1.0 else -dt
+        self.stalled_for = clamp(self.stalled_for + change, 0.0, STALL_TIME)
+        health.stalled = self.stalled_for >= STALL_TIME or (health.stalled and self.stalled_for > 0)

@@ -1,18 +1,14 @@
 """A twist in effort mode: the platform's wrench, on top of what each drive needs for itself."""
 
-from ...kinematics._geometry import Geometry, padded
-from .._inertia import Inertia
-from .._roster import Roster
-from ..commands._command import Triple
-from ..estimation._grip import Grip
-from ..estimation._readings import Readings
-from ..health._traction import Traction
-from ._allocation import Allocation
+from ...kinematics._arrays import buffer
+from ...kinematics._vectors import Vector, add, advanced, clamp
+from .._records import Records
+from .._state import State
+from ._allocation import distribute
 from ._castors import Castors
-from ._fade import Fade
+from ._fade import faded
 from ._feedback import Feedback
 from ._gains import Gains
-from ._law import Law
 from ._servos import WheelServos
 
 CASTOR_INERTIA = 0.65  # of a castor's inertia is fed forward. All of it overshoots on soft tyres.
@@ -20,88 +16,62 @@ TRAIL_LAG = 0.3  # rad that the delay may cost where that term feeds the castor'
 SWING_FRICTION = 0.75  # of the drive's load. In a swing the tyres must slide.
 
 
-class EffortLaw(Law):
+class EffortLaw(State):
     """wrench = M (a + ω × v + k (error + correction) + load) + G · the drives' own forces.
 
     While wheels slip, the measured twist is unreliable, and the wheels' servos replace k.
     """
 
-    def __init__(
+    servos: WheelServos
+
+    def update(
         self,
-        readings: Readings,
-        roster: Roster,
-        inertia: Inertia,
+        records: Records,
         castors: Castors,
-        gains: Gains,
         feedback: Feedback,
-        allocation: Allocation,
-        grip: Grip,
-        traction: Traction,
-        fade: Fade,
-        servos: WheelServos,
+        gains: Gains,
+        torques: list[float],
     ) -> None:
-        super().__init__()
-        self._readings, self._roster, self._grip, self._inertia = readings, roster, grip, inertia
-        self._castors, self._gains, self._feedback = castors, gains, feedback
-        self._fade, self._allocation = fade, allocation
-        self._traction, self._servos = traction, servos
-        self._geometry: Geometry = readings.geometry
-        self._wrench = [0.0] * 3
-        self._part = [0.0] * 3
-        self._wanted = [0.0] * 3
-        self._forces, self._rolling = padded([]), padded([])
+        """Each wheel is pulled towards its rolling speed, which also holds one in the air."""
+        geometry, health = self.geometry, records.health
+        rolling = buffer()
+        forces = buffer()
+        geometry.velocities_of_twist(add(feedback.expected, feedback.correction), rolling)
+        for i in range(geometry.count):
+            predicted = castors.ahead[2 * i + 1] - castors.velocity[2 * i + 1]
+            rolling[2 * i + 1] = castors.steering(records, i, rolling[2 * i + 1] + predicted)
+            for j in range(2 * i, 2 * i + 2):
+                error = rolling[j] - records.readings.velocities[j]
+                forces[j] = health.trusted[i] * gains.damping[j] * error
+            share = (1.0 - health.hindrance[i]) * (1.0 - records.estimate.lost_grip[i])
+            turning = self._turning_force(records, castors, gains.delay, i)
+            forces[2 * i + 1] += health.trusted[i] * share * turning
+        wrench = faded(self.settings, records.estimate.twist, records.reference.wrench)
+        wrench = add(wrench, self._platform_wrench(records, castors, feedback, gains))
+        distribute(records, add(wrench, geometry.wrench_of(forces)), forces, torques)
+        records.output.saturated = self.settings.distributor.saturated
+        unwinding = feedback.unwinding(records, castors.twist)
+        self.servos.add_torques(records, gains, rolling, unwinding, torques)
 
-    def update(self, feed_forward: Triple, dt: float) -> None:
-        """Fill ``torques``. ``feed_forward`` is a wrench to add."""
-        self._wrench[0], self._wrench[1], self._wrench[2] = feed_forward
-        self._fade.apply(self._wrench)
-        self._add_platform_wrench()
-        self._add_drive_forces()
-        self.saturated = self._allocation.distribute_near(self._wrench, self._forces, self.torques)
-        unwinding = self._feedback.unwinding_rate(self._castors.twist)
-        self._servos.add_torques(self._rolling, unwinding, dt, self.torques)
+    def _platform_wrench(
+        self, records: Records, castors: Castors, feedback: Feedback, gains: Gains
+    ) -> Vector:
+        gain = (1.0 - records.health.slip) * gains.proportional()
+        wanted = advanced(feedback.load, castors.acceleration, gains.grip)
+        wanted = advanced(wanted, add(feedback.error, feedback.correction), gain)
+        fx, fy, mz = self.body.wrench_for(wanted, castors.twist)
+        if self.geometry.count == 1:  # a lone drive gives only the moment of its force
+            mz = self.geometry.x[0] * fy - self.geometry.y[0] * fx
+        return fx, fy, mz
 
-    def _add_platform_wrench(self) -> None:
-        gain = (1.0 - self._traction.slip) * self._gains.proportional
-        for k in range(3):
-            error = self._feedback.error[k] + self._feedback.correction[k]
-            feed_forward = self._gains.grip * self._castors.acceleration[k]
-            self._wanted[k] = feed_forward + gain * error + self._feedback.load[k]
-        self._inertia.wrench_for(self._wanted, self._castors.twist, self._part)
-        if self._geometry.count == 1:  # a lone drive gives only the moment of its force
-            x, y = self._geometry.x[0], self._geometry.y[0]
-            self._part[2] = x * self._part[1] - y * self._part[0]
-        for k in range(3):
-            self._wrench[k] += self._part[k]
-
-    def _add_drive_forces(self) -> None:
-        for k in range(3):
-            self._wanted[k] = self._feedback.expected[k] + self._feedback.correction[k]
-        self._geometry.velocities_of_twist(self._wanted, self._rolling)
-        for i in range(self._geometry.count):
-            self._damp(i)
-            share = self._roster.trusted[i] * (1.0 - self._traction.hindrance[i])
-            self._forces[2 * i + 1] += share * self._grip.share[i] * self._turning_force(i)
-        self._geometry.wrench_of(self._forces, self._part)
-        for k in range(3):
-            self._wrench[k] += self._part[k]
-
-    def _damp(self, i: int) -> None:
-        """Pull each wheel towards its rolling speed, which also holds one that is in the air."""
-        predicted = self._castors.ahead[2 * i + 1] - self._castors.velocity[2 * i + 1]
-        self._rolling[2 * i + 1] = self._castors.steering(i, self._rolling[2 * i + 1] + predicted)
-        for j in range(2 * i, 2 * i + 2):
-            error = self._rolling[j] - self._readings.velocities[j]
-            self._forces[j] = self._roster.trusted[i] * self._gains.damping[j] * error
-
-    def _turning_force(self, i: int) -> float:
+    def _turning_force(self, records: Records, castors: Castors, delay: float, i: int) -> float:
         """Across the pivot: the castor's own inertia, and the friction against its swing."""
-        offset, swing = self._geometry.offset[i], self._castors.swing[i]
-        most = TRAIL_LAG / self._gains.delay
-        decay = max(-most, min(most, self._castors.ahead[2 * i] / offset))
-        turning = self._readings.velocities[2 * i + 1] - offset * self._castors.twist[2]
-        acceleration = self._castors.change[2 * i + 1] - decay * turning
-        force = CASTOR_INERTIA * self._inertia.castors[i] * acceleration
+        offset, swing = self.geometry.offset[i], castors.swing[i]
+        decay = clamp(castors.ahead[2 * i] / offset, -TRAIL_LAG / delay, TRAIL_LAG / delay)
+        turning = records.readings.velocities[2 * i + 1] - offset * castors.twist[2]
+        force = (
+            CASTOR_INERTIA * self.body.castors[i] * (castors.change[2 * i + 1] - decay * turning)
+        )
         if swing:
-            force += SWING_FRICTION * self._inertia.load * swing / self._castors.full_swing[i]
+            force += SWING_FRICTION * self.body.load * swing / castors.full_swing(i)
         return force

@@ -1,13 +1,8 @@
 """The platform's feedback: a position loop for both modes, and an integrator for torques."""
 
-from ...kinematics._geometry import Geometry
-from .._inertia import Inertia
-from .._settings import Settings
-from ..commands._command import Triple
-from ..estimation._readings import Readings
-from ..estimation._twist import TwistEstimator
-from ..health._traction import Traction
-from ._castors import Castors
+from ...kinematics._vectors import ZERO, Vector, add, advanced, blend, is_zero, scaled, subtract
+from .._records import Records
+from .._state import State
 from ._gains import Gains
 
 USUAL_DELAY = 0.009  # s. The feedback makes up for this much; a longer delay is waited out.
@@ -22,103 +17,69 @@ OVERSPEED = 0.02  # m/s by which the base leads when the integrator unwinds at t
 MAX_UNWINDING = 4.0  # times the bandwidth. Faster would not get through the loop's delay.
 
 
-class Feedback:
-    """A cascade on the errors of position and twist. All attributes are (x, y, yaw) triples.
+class Feedback(State):
+    """A cascade on the errors of position and twist."""
 
-    Attributes:
-        expected: the reference as the measurements should show it, after the loop's delay.
-        error: that twist less the measured one.
-        offset: the position error: the integral of ``error``, which fades with distance.
-        correction: the twist that takes the base back by that offset.
-        load: the integral term: slope, friction and unknown mass, as an acceleration.
-    """
+    expected: Vector
+    """The reference as the measurements should show it, after the loop's delay."""
+    error: Vector
+    """That twist less the measured one."""
+    offset: Vector
+    """The position error: the integral of ``error``, which fades with distance."""
+    correction: Vector
+    """The twist that takes the base back by that offset."""
+    load: Vector
+    """The integral term: slope, friction and unknown mass, as an acceleration."""
 
-    def __init__(
-        self,
-        readings: Readings,
-        estimate: TwistEstimator,
-        traction: Traction,
-        castors: Castors,
-        gains: Gains,
-        inertia: Inertia,
-    ) -> None:
-        self._estimate, self._traction, self._castors = estimate, traction, castors
-        self._gains, self._inertia = gains, inertia
-        self._geometry: Geometry = readings.geometry
-        self.expected = [0.0] * 3
-        self.error = [0.0] * 3
-        self.correction = [0.0] * 3
-        self._input = [0.0] * 3
-        self.reset()
+    def update(self, records: Records, twist: Vector, gains: Gains, saturated: bool) -> None:
+        """``twist`` is to be followed. ``saturated``: a torque limit was reached."""
+        if records.health.stall_ended:
+            self.load = ZERO
+        if records.health.stall_ended or records.reference.settled:
+            self.offset = ZERO
+        self._compare(records, twist, gains.delay)
+        self._correct_position(records, twist, gains.position())
+        if self.settings.effort:
+            self._integrate(records, gains, saturated)
+        records.output.offset = self.body.norm(self.offset)
+        records.output.load = self.body.norm(self.load)
 
-    def configure(self, settings: Settings) -> None:
-        self._effort = settings.effort
-
-    def restart(self, twist: Triple) -> None:
-        """Tracking begins at this twist."""
-        self.expected[0], self.expected[1], self.expected[2] = twist
-        self.reset()
-
-    def reset(self) -> None:
-        """Reset the integrator and the position error."""
-        self.load = [0.0] * 3
-        self.anchor()
-
-    def anchor(self) -> None:
-        """Take the present place for the right one."""
-        self.offset = [0.0] * 3
-
-    def update(self, dt: float, resting: bool, saturated: bool) -> None:
-        """``resting``: the reference stays zero. ``saturated``: a torque limit was reached."""
-        self._compare(dt)
-        self._correct_position(dt, resting)
-        if self._effort:
-            self._integrate(dt, saturated)
-
-    def unwinding_rate(self, push: list[float]) -> float:
-        """In 1/s: how fast an integral that accelerates the base by ``push`` must fade.
+    def unwinding(self, records: Records, push: Vector) -> float:
+        """In bandwidths: how fast an integral that accelerates the base by ``push`` must fade.
 
         It is zero unless the base leads the reference in that direction by more than slip.
         """
-        size = self._inertia.norm(push)
-        lead = -self._inertia.inner(self._input, push) / size if size else 0.0
-        lead = max(lead - self._estimate.residual_norm, 0.0) / OVERSPEED
-        return min(lead * lead, MAX_UNWINDING) * self._gains.bandwidth
+        size = self.body.norm(push)
+        lead = -self.body.inner(add(self.error, self.correction), push) / size if size else 0.0
+        lead = max(lead - records.estimate.misfit, 0.0) / OVERSPEED
+        return min(lead * lead, MAX_UNWINDING)
 
-    def _compare(self, dt: float) -> None:
-        lag = min(2.0 * (self._gains.delay - USUAL_DELAY), self._gains.delay - LEAD)
-        kept = lag / (lag + dt) if lag > 0.0 else 0.0
-        for k in range(3):
-            self.expected[k] = kept * self.expected[k] + (1.0 - kept) * self._castors.twist[k]
-            self.error[k] = self.expected[k] - self._estimate.twist[k]
-        if self._geometry.count == 1:  # a lone drive can steer its own pivot and nothing else
-            self.error[0] -= self.error[2] * self._geometry.y[0]
-            self.error[1] += self.error[2] * self._geometry.x[0]
-            self.error[2] = 0.0
+    def _compare(self, records: Records, twist: Vector, delay: float) -> None:
+        lag, dt = min(2.0 * (delay - USUAL_DELAY), delay - LEAD), records.clock.dt
+        self.expected = blend(twist, self.expected, lag / (lag + dt) if lag > 0.0 else 0.0)
+        self.error = subtract(self.expected, records.estimate.twist)
+        if self.geometry.count == 1:  # a lone drive can steer its own pivot and nothing else
+            x, y, yaw = self.error
+            self.error = x - yaw * self.geometry.y[0], y + yaw * self.geometry.x[0], 0.0
 
-    def _correct_position(self, dt: float, resting: bool) -> None:
-        speed = max(self._inertia.norm(self.expected), self._estimate.speed - CREEP_SPEED)
-        fading = 1.0 + speed * dt / POSITION_MEMORY
-        for k in range(3):
-            self.offset[k] = (self.offset[k] + self.error[k] * dt) / fading
-        self._inertia.clip(self.offset, MAX_OFFSET)
-        give = YIELD / max(self._inertia.norm(self.load), SMALL_LOAD) if resting else 0.0
-        for k in range(3):
-            self.correction[k] = self._gains.position * (self.offset[k] - give * self.load[k])
-        most = min(self._inertia.norm(self._castors.twist), MAX_CORRECTION)  # it reverses no move
-        self._inertia.clip(self.correction, MAX_CORRECTION if resting else most)
+    def _correct_position(self, records: Records, twist: Vector, gain: float) -> None:
+        body, ramp, dt = self.body, records.reference.ramp, records.clock.dt
+        resting: bool = ramp.is_resting() and is_zero(ramp.acceleration)
+        speed = max(body.norm(self.expected), records.estimate.speed - CREEP_SPEED)
+        kept = 1.0 / (1.0 + speed * dt / POSITION_MEMORY)
+        self.offset = body.clipped(scaled(kept, advanced(self.offset, self.error, dt)), MAX_OFFSET)
+        give = YIELD / max(body.norm(self.load), SMALL_LOAD) if resting else 0.0
+        most = MAX_CORRECTION if resting else min(body.norm(twist), MAX_CORRECTION)  # no reversal
+        self.correction = body.clipped(scaled(gain, advanced(self.offset, self.load, -give)), most)
 
-    def _integrate(self, dt: float, saturated: bool) -> None:
+    def _integrate(self, records: Records, gains: Gains, saturated: bool) -> None:
         """Anti-windup: it does not grow in saturation, and unwinds fast once the base leads.
 
         It pauses while wheels slip, since the measured twist is then unreliable.
         """
-        before = self._inertia.norm(self.load)
-        gain = (1.0 - self._traction.slip) * self._gains.integral
-        for k in range(3):
-            self._input[k] = self.error[k] + self.correction[k]
-        unwinding = 1.0 + self.unwinding_rate(self.load) * dt
-        for k in range(3):
-            self.load[k] = (self.load[k] + gain * self._input[k] * dt) / unwinding
+        before, dt = self.body.norm(self.load), records.clock.dt
+        gain = (1.0 - records.health.slip) * gains.integral()
+        kept = 1.0 / (1.0 + self.unwinding(records, self.load) * gains.bandwidth * dt)
+        self.load = scaled(kept, advanced(self.load, add(self.error, self.correction), gain * dt))
         if saturated:
-            self._inertia.clip(self.load, before)
+            self.load = self.body.clipped(self.load, before)

@@ -1,0 +1,83 @@
+"""The sensors' latest sample."""
+
+from math import remainder, tau
+from typing import Any
+
+from ..kinematics._arrays import Buffer, buffer, copy
+from ._commands import Timed
+from ._state import State
+
+MAX_ANGLE = 1e15  # rad. Beyond it a double no longer resolves a fraction of a turn.
+MAX_SPEED = 1e4  # rad/s. No hub motor turns that fast.
+PATIENCE = 3  # bad samples in a row that are ridden out; a bus loses single frames routinely.
+
+
+class Readings(State):
+    """A drive with a bad number is not ``valid``, and keeps its last good values."""
+
+    angles: Buffer
+    """Of the pivots, in rad, with their ``swings`` since the last sample."""
+    swings: Buffer
+    speeds: Buffer
+    """Of the wheels, in rad/s, with their ``changes``. A reading *repeats* if that is zero."""
+    changes: Buffer
+    velocities: Buffer
+    """Of the pivots, along and across, in m/s."""
+    positions: Buffer
+    """Of the wheels, in rad, if this sample ``has_positions``. They may wrap."""
+    has_positions: bool
+    gyro: Timed
+    """The yaw rate and its variance."""
+    valid: Buffer
+    invalid: int
+    """How many drives are not."""
+    credit: Buffer
+    """How many more bad samples each drive's last values would outlast; negative once unseen."""
+    skipped: int
+    """How many samples so far held a number that could not be used."""
+    interrupted: bool
+    """Whether the caller has missed readings before this sample."""
+
+    def take(self, pivot_angles: Any, wheel_speeds: Any, wheel_positions: Any) -> None:
+        """An array of the wrong shape raises, and changes nothing."""
+        angles = buffer()
+        speeds = buffer()
+        copy(pivot_angles, angles, self.geometry.count, 0, "pivot_angles")
+        copy(wheel_speeds, speeds, self.geometry.count, 2, "wheel_speeds")
+        if wheel_positions is not None:
+            copy(wheel_positions, self.positions, self.geometry.count, 2, "wheel_positions")
+        self.has_positions, self.invalid = wheel_positions is not None, 0
+        for i in range(self.geometry.count):
+            self._take_drive(i, angles[i], speeds[2 * i], speeds[2 * i + 1])
+        self.geometry.turn()
+        self.geometry.velocities_of(self.speeds, self.velocities)
+
+    def count_misses(self, late: bool) -> None:
+        """After a ``late`` sample, old values are useless."""
+        missed = False
+        for i in range(self.geometry.count):
+            if self.valid[i]:
+                self.credit[i] = PATIENCE
+            else:
+                self.credit[i] = -1.0 if late else max(self.credit[i] - 1.0, -1.0)
+                missed = missed or not self.settings.switched_off[i]
+        self.skipped += missed
+
+    def is_seen(self, i: int) -> bool:
+        """Whether a drive's last good values are recent enough to use."""
+        return self.credit[i] >= 0.0
+
+    def repeats(self, j: int) -> bool:
+        """Whether a wheel's speed is exactly the last one. A live encoder's never is."""
+        return self.changes[j] == 0.0
+
+    def _take_drive(self, i: int, angle: float, left: float, right: float) -> None:
+        self.valid[i] = 1.0
+        if not (abs(angle) < MAX_ANGLE and abs(left) < MAX_SPEED and abs(right) < MAX_SPEED):
+            angle, left, right = self.angles[i], self.speeds[2 * i], self.speeds[2 * i + 1]
+            self.valid[i], self.invalid = 0.0, self.invalid + 1
+        self.swings[i] = remainder(angle - self.angles[i], tau)
+        self.changes[2 * i] = left - self.speeds[2 * i]
+        self.changes[2 * i + 1] = right - self.speeds[2 * i + 1]
+        self.angles[i] = self.geometry.angle[i] = angle
+        self.speeds[2 * i], self.speeds[2 * i + 1] = left, right

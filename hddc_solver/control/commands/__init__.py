@@ -1,1 +1,0 @@
-"""What is asked of the base: fresh commands, the states, and the ramp with its limits."""

@@ -1,3 +1,0 @@
-cdef class Law:
-    cdef double[128] torques, speeds
-    cdef bint saturated
