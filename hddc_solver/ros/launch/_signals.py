@@ -32,7 +32,7 @@ def shut_down_on_signals(context: Any) -> None:
             signal.signal(ending, lambda _number, _frame: None)  # the default would kill at once
 
 
-class TiedNode(Node):
+class TiedNode(Node):  # type: ignore[misc, unused-ignore]
     """A node that Linux sends SIGTERM when the launch dies, even of SIGKILL."""
 
     def __init__(self, **options: Any) -> None:
@@ -46,5 +46,5 @@ class TiedNode(Node):
             self.process_details["cmd"][:0] = [setpriv, "--pdeathsig", "TERM"]
 
 
-class TiedLifecycleNode(TiedNode, LifecycleNode):
+class TiedLifecycleNode(TiedNode, LifecycleNode):  # type: ignore[misc, unused-ignore]
     """The same for a managed node."""
