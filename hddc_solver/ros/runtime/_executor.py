@@ -11,6 +11,7 @@ from rclpy.node import Node
 from ._rclpy import native
 
 _SERVICE_LATENCY = 0.025  # s; a wait costs by the entity, and a lifecycle node has many services
+_URGENT = "stop"  # the one service that is in every wait, and so has none of that latency
 _PACE = 20_000_000  # ns. Slower timers share the wake-ups of one this fast, and are that late.
 _LONGEST_WAIT = 0.05  # s; Python handles a signal only between two waits
 _NATIVE_CALLS = {
@@ -82,12 +83,16 @@ class Executor(SingleThreadedExecutor):
             in_use.callback(wait_set.destroy_when_not_in_use)
             pacers = [t for t in timers if t.timer_period_ns <= _PACE and not t.is_canceled()]
             pacers = pacers or timers
+            urgent = [each for each in services if each.srv_name.split("/")[-1] == _URGENT]
+            others = [each for each in services if each not in urgent]
             frequent = [
+                *((wait_set.add_service, each.handle) for each in urgent),
                 *((wait_set.add_subscription, each.handle) for each in subscriptions),
                 *((wait_set.add_timer, each.handle) for each in pacers),
             ]
-            every = [*frequent, *((wait_set.add_service, each.handle) for each in services)]
+            every = [*frequent, *((wait_set.add_service, each.handle) for each in others)]
             by_pointer = {each.handle.pointer: each for each in subscriptions}
+            calls = [(each.handle, each.callback) for each in timers]
             services_due = 0.0
             while not self._entities_changed and (now := time.monotonic()) < deadline:
                 with_services = now >= services_due or not frequent
@@ -98,8 +103,8 @@ class Executor(SingleThreadedExecutor):
                 for add, handle in every if with_services else frequent:
                     add(handle)
                 wait_set.wait(int((until - now) * 1e9))
-                self._dispatch(wait_set, by_pointer, timers)
-                if with_services and wait_set.get_ready_entities("service"):
+                self._dispatch(wait_set, by_pointer, calls)
+                if wait_set.get_ready_entities("service"):
                     return
 
     def _dispatch(self, wait_set: Any, subscriptions: dict[int, Any], timers: list[Any]) -> None:
@@ -110,7 +115,7 @@ class Executor(SingleThreadedExecutor):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is not None:
                     subscription.callback(taken[0])
-        for timer in timers if wait_set.get_ready_entities("timer") else ():
-            if not self._entities_changed and timer.handle.is_timer_ready():
-                timer.handle.call_timer()
-                timer.callback()
+        for handle, callback in timers if wait_set.get_ready_entities("timer") else ():
+            if not self._entities_changed and handle.is_timer_ready():
+                handle.call_timer()
+                callback()
