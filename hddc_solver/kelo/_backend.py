@@ -30,8 +30,8 @@ class EthercatBackend:
             undo.pop_all()
         for remark in remarks(platform, bus.slaves):
             report(f"Note: {remark}")
-        self._wiring = [(d.ethercat_number or 0, d.swap_motors) for d in platform.drives]
-        self.numbers = [number for number, _ in self._wiring]
+        self.numbers = [drive.ethercat_number or 0 for drive in platform.drives]
+        self._swapped = [drive.swap_motors for drive in platform.drives]
         commands = {} if settings["passive"] else platform.board_commands
         self._outputs = {n: bus.slaves[n - 1].outputs(each) for n, each in commands.items()}
         batteries = [slave.number for slave in bus.slaves if slave.role == "battery"]
@@ -42,8 +42,8 @@ class EthercatBackend:
 
     def exchange(self, now: float, setpoints: Sequence[Setpoint]) -> Mapping[int, bool]:
         bus, outputs = self.bus, self._outputs
-        for (number, swapped), setpoint in zip(self._wiring, setpoints, strict=True):
-            outputs[number] = encode(setpoint, swapped)
+        for index, number in enumerate(self.numbers):
+            outputs[number] = encode(setpoints[index], self._swapped[index])
         if self.battery:
             outputs[self.battery.number] = self.battery.outputs(now)
         bus.exchange(outputs)
@@ -63,5 +63,7 @@ class EthercatBackend:
         self.bus.close()
 
     def _read(self) -> list[Reading]:
-        inputs = self.bus.inputs
-        return [decode(inputs(number), swapped) for number, swapped in self._wiring]
+        readings, bus = [], self.bus
+        for index, number in enumerate(self.numbers):
+            readings.append(decode(bus.inputs(number), self._swapped[index]))
+        return readings

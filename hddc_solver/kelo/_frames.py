@@ -33,9 +33,10 @@ def decode(inputs: bytes, swapped: bool = False) -> Reading:
     )
     if swapped:
         a1, w1, i1, t1, a2, w2, i2, t2 = a2, w2, i2, t2, a1, w1, i1, t1
-    status, angles, speeds, currents = _status(words), (a2, -a1), (w2, -w1), (i2, -i1)
-    fields = status, time, angles, speeds, currents, pivot, rate, voltage, (x, y, z), (t2, t1)
-    return tuple.__new__(Reading, fields)  # in half the time of Reading(*fields)
+    angles, speeds, currents, gyro = (a2, -a1), (w2, -w1), (i2, -i1), (x, y, z)
+    return Reading(
+        _status(words), time, angles, speeds, currents, pivot, rate, voltage, gyro, (t2, t1)
+    )
 
 
 def encode(setpoint: Setpoint, swapped: bool = False) -> bytes:

@@ -1,9 +1,13 @@
 """What the loop needs of a real or a simulated base: one exchange a frame with its drives.
 
 A pair is (left, right), with the signs of the joints. Lists are in the platform's order.
+
+What is made anew in each frame is a plain tuple or has slots. A NamedTuple takes several times as
+long to make, to read and to unpack.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple, Protocol, cast
@@ -19,7 +23,8 @@ BACKENDS = ("ethercat", *ENGINE_NAMES)
 BACKEND = Parameter("backend", "ethercat", "What the loop drives.", choices=BACKENDS, live=False)
 
 
-class Status(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Status:
     """What a drive says of itself."""
 
     condition: str
@@ -30,7 +35,8 @@ class Status(NamedTuple):
     """Whether the drive's own watchdog has tripped."""
 
 
-class Reading(NamedTuple):
+@dataclass(slots=True)
+class Reading:
     """What a drive measures, in rad, rad/s, A, V and °C, unchecked.
 
     Angles wrap, and the pivot has its offset.
@@ -51,18 +57,11 @@ class Reading(NamedTuple):
     """Of the motors; 0 if unknown."""
 
 
-class Setpoint(NamedTuple):
-    """What a drive is told."""
+Setpoint = tuple[str, float, float, float]
+"""What a drive is told: a kind, left, right and a limit. The kind is ``off``; ``currents`` in A,
+with a limit in rad/s that the drive may ignore; or ``speeds`` in rad/s, with a limit in A."""
 
-    kind: str
-    """``off``; ``currents`` in A, with a limit in rad/s that the drive may ignore; or ``speeds``
-    in rad/s, with a limit in A."""
-    left: float
-    right: float
-    limit: float
-
-
-OFF = Setpoint("off", 0.0, 0.0, 0.0)
+OFF: Setpoint = "off", 0.0, 0.0, 0.0
 
 
 class BatteryReading(NamedTuple):

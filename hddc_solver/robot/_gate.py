@@ -19,6 +19,10 @@ class Motors(str, Enum):
     """They are to follow, but an emergency stop keeps them from coming up."""
 
 
+# Every frame needs these, and to find a member in its Enum is slow before Python 3.12.
+FOLLOWING, HELD_DOWN = Motors.FOLLOWING, Motors.HELD_DOWN
+
+
 class Gate:
     """Closed while a stop is latched, and from :meth:`hold` until commands cease or are zero.
 

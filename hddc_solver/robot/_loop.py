@@ -4,7 +4,6 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from enum import Enum, auto
 from typing import Any
 
 from ..control import Controller
@@ -12,22 +11,17 @@ from ..description import Platform
 from ..description._urdf import joint_names
 from ..errors import HddcError, InputError, ParameterError
 from ._backend import open_backend
-from ._gate import CALLED, HELD, Gate, Motors
+from ._gate import CALLED, FOLLOWING, HELD, HELD_DOWN, Gate, Motors
 from ._pilot import Pilot
-from ._state import Frame, LoopHealth, Progress, RobotState
+from ._state import Frame, LoopHealth, RobotState, packed
 from .drives._base import Base, Sample
 
 FIRST_READING = 0.5  # s of frames after which a client waits no longer for one
 EMERGENCY = "an emergency stop was seen or is suspected: release it, and call reset"
 
 
-class Power(Enum):
-    """What the motors are wanted for."""
-
-    DRIVE = auto()
-    HOLD = auto()
-    """Off, unless the base would roll."""
-    NONE = auto()
+# What the motors are wanted for: to drive; only to hold a base that would roll; or not at all.
+DRIVE, HOLD, FREE = "drive", "hold", "free"
 
 
 class Loop:
@@ -49,7 +43,7 @@ class Loop:
         self._gate = Gate(self.now)
         self._opened: tuple[Platform, str, Mapping[str, Any]] | None = None
         self._enabled = self._freewheel = self._emergency = self._closing = self._gyros = False
-        self._power, self._defect = Power.NONE, ""
+        self._power, self._defect = FREE, ""
         self._frames, self._worst_gap, self._last_frame = 0, 0.0, math.inf
         self._time, self._stamp = -math.inf, 0
 
@@ -63,11 +57,13 @@ class Loop:
             return None
         now, wall = base.backend.clock(), time.monotonic()
         self._frames += 1
-        self._worst_gap, self._last_frame = max(self._worst_gap, wall - self._last_frame), wall
+        if wall - self._last_frame > self._worst_gap:
+            self._worst_gap = wall - self._last_frame
+        self._last_frame = wall
         self._switch_power(base, now)
         sample = base.cycle(now)
         self._emergency |= base.stopped
-        if (motors := self._motors(base)) is Motors.HELD_DOWN:
+        if (motors := self._motors(base)) is HELD_DOWN:
             self._gate.hold()
         if sample:
             self._time, self._stamp = now, time.time_ns()
@@ -76,33 +72,33 @@ class Loop:
         except Exception as error:
             commands = None
             self._fail(base, error)
-        if self._closing and self._power is not Power.DRIVE and not (base.parking or base.holding):
+        if self._closing and self._power != DRIVE and not (base.parking or base.holding):
             self.abandon()
         return Frame(self._stamp, sample, motors, commands) if sample and self.streaming else None
 
     def _switch_power(self, base: Base, now: float) -> None:
         """The Controller brakes first, at the deceleration limit, for as long as it can."""
-        wanted = Power.NONE if self._freewheel else Power.DRIVE if self._enabled else Power.HOLD
-        if wanted is self._power:
+        wanted = FREE if self._freewheel else DRIVE if self._enabled else HOLD
+        if wanted == self._power:
             return
-        if wanted is Power.DRIVE:
+        if wanted == DRIVE:
             base.enable(now)
         elif self.is_braking():
             return
         else:
-            base.park(now, hold=wanted is Power.HOLD)
+            base.park(now, hold=wanted == HOLD)
         self._power = wanted
 
     def _motors(self, base: Base) -> Motors:
         if self._emergency:
             return Motors.STOPPED
-        if self._power is not Power.DRIVE:
+        if self._power != DRIVE:
             return Motors.OFF
         if base.held_down:
-            return Motors.HELD_DOWN
+            return HELD_DOWN
         if self._defect or (self._gate.latch and not self._piloted()):
             return Motors.STOPPED
-        return Motors.FOLLOWING if base.ready else Motors.OFF
+        return FOLLOWING if base.ready else Motors.OFF
 
     def _control(
         self, base: Base, now: float, sample: Sample | None, motors: Motors
@@ -115,7 +111,8 @@ class Loop:
             return None
         pilot.feed(now)
         if self._gyros and sample.yaw_rate:
-            pilot.controller.measure_yaw_rate(now, *sample.yaw_rate)
+            rate, variance = sample.yaw_rate
+            pilot.controller.measure_yaw_rate(now, rate, variance)
         piloted = self._piloted()
         commands = pilot.step(now, sample.positions, sample.velocities, motors)
         if commands is None:
@@ -164,7 +161,7 @@ class Loop:
                 if not self.base:
                     opened.close()
             self._opened, self.period = (platform, backend, settings), 1 / settings["rate"]
-            self._power, self._emergency, self._last_frame = Power.HOLD, False, math.inf
+            self._power, self._emergency, self._last_frame = HOLD, False, math.inf
         self._closing = False
         return self.base.backend.name
 
@@ -216,7 +213,7 @@ class Loop:
         self._emergency = False
         if self.base and self._is_wanted():
             self.base.enable(self.now())
-            self._power = Power.DRIVE
+            self._power = DRIVE
         elif self.base:
             self.base.stopped = False
 
@@ -224,7 +221,7 @@ class Loop:
         """Motors that are off and not wanted come on, to park the base anew."""
         if self.base and not (self._enabled or self.base.parking or self.base.holding):
             self.base.enable(self.now())
-            self._power = Power.DRIVE
+            self._power = DRIVE
 
     def _brake(self) -> None:
         if self.pilot:
@@ -247,7 +244,7 @@ class Loop:
         if self._is_wanted():
             unread = self._time == -math.inf and self._frames * self.period < FIRST_READING
             return base.starting or unread
-        return self._power is Power.DRIVE or base.parking or (self._closing and not base.holding)
+        return self._power == DRIVE or base.parking or (self._closing and not base.holding)
 
     def command_wheels(self, age: float, values: Sequence[float], fault: str) -> None:
         """Take joint commands that are ``age`` s old. With a ``fault``, they brake and raise."""
@@ -330,24 +327,41 @@ class Loop:
         """Why a stop is latched, or empty."""
         if self._emergency:
             return EMERGENCY
-        held_down = self.base and self.base.held_down and self._power is Power.DRIVE
+        held_down = self.base and self.base.held_down and self._power == DRIVE
         return self._defect or self._gate.cause() or (HELD if held_down else "")
 
-    def progress(self) -> Progress:
-        """The Controller's last cycle."""
-        pilot, state = self._attached(), None
-        if pilot.output:
-            status, cause = pilot.controller.status(), self.stop_cause()
-            state = RobotState(
-                self._time,
-                pilot.running,
-                pilot.output,
-                status,
-                pilot.joints,
-                cause,
-                self._freewheel,
-            )
-        return Progress(state, self._stamp, pilot.motors, pilot.cycles, pilot.take_worst_gap())
+    def state(self) -> RobotState | None:
+        """After the Controller's last cycle, if there was one."""
+        pilot = self._attached()
+        if not pilot.output:
+            return None
+        results = pilot.output, pilot.controller.status(), pilot.joints
+        return RobotState(self._time, pilot.running, *results, self.stop_cause(), self._freewheel)
+
+    def progress(self) -> tuple[Any, ...]:
+        """The fields of a ``Progress``. Built-in types alone are pickled several times faster."""
+        pilot = self._attached()
+        fed_in_vain = not (pilot.running or pilot.is_starved(self.now()))
+        return (
+            pilot.running,
+            pilot.motors is FOLLOWING,
+            self.stop_cause(),
+            self._defect if fed_in_vain else "",
+            self._stamp,
+            pilot.cycles,
+            pilot.take_worst_gap(),
+            pilot.output and (packed(pilot.output), packed(pilot.controller.status())),
+        )
+
+    def skip_health(self) -> int | None:
+        """In place of a :meth:`health` that nobody would read: clear the gap, and count the frames.
+
+        It gives nothing, and clears nothing, unless the drives are ready.
+        """
+        if not (self.base and self.base.ready):
+            return None
+        self._worst_gap = 0.0
+        return self._frames
 
     def health(self, clear_gap: bool = False) -> LoopHealth | None:
         """Of the bus and the drives, while it is open."""

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
-from operator import itemgetter, mul, sub
-from struct import Struct
 from typing import Any
 
 import numpy as np
 
 from ..control import Controller, ControlOutput
 from ..kinematics._arrays import Array
-from ._gate import CALLED, Gate, Motors
+from ._gate import CALLED, FOLLOWING, HELD_DOWN, Gate, Motors
 
 LONGEST_BRAKING = 6.0  # s. A base whose ramp takes longer is left to the drives' own brake.
 TIMEOUTS = {"twist": "cmd_vel_timeout", "wrench": "cmd_wrench_timeout"}
@@ -35,21 +32,12 @@ class Pilot:
 
     def __init__(self, controller: Controller, gate: Gate, brake_on_resume: bool = False) -> None:
         self.controller, self.gate, self._brake_on_resume = controller, gate, brake_on_resume
-        drives = controller.platform.drives
-        signs = [(1.0, drive.left_sign, drive.right_sign) for drive in drives]
-        self._signs = [float(sign) for each in signs for sign in each[1:]]
-        self._scale = [float(sign) for each in signs for sign in each] * 2
-        self._offsets = [x for drive in drives for x in (drive.pivot_offset, 0.0, 0.0)]
-        self._offsets += [0.0] * len(self._offsets)  # speeds have none
-        self._joints = [math.nan] * len(self._scale)
-        # The kernel takes contiguous arrays many times faster than views with a stride.
-        positions, speeds = np.arange(len(self._scale)).reshape(2, -1, 3)
-        places = positions[:, 0], speeds[:, 1:], positions[:, 1:]
-        order = np.concatenate(places, axis=None).tolist()
-        flat, n = np.zeros(len(order)), len(drives)
-        self._readings = flat[:n], flat[n : 3 * n].reshape(n, 2), flat[3 * n :].reshape(n, 2)
-        self._pick = itemgetter(*order)
-        self._fill = partial(Struct(f"{flat.size}d").pack_into, flat.data, 0)
+        self._wiring = [
+            (3 * index, drive.pivot_offset, float(drive.left_sign), float(drive.right_sign))
+            for index, drive in enumerate(controller.platform.drives)
+        ]
+        unknown = [math.nan] * (3 * len(self._wiring))
+        self._joints: tuple[Sequence[float], Sequence[float]] = unknown, unknown
         self.engaged = self.running = False
         self.motors = Motors.OFF
         self.output: ControlOutput | None = None
@@ -60,7 +48,10 @@ class Pilot:
     @property
     def joints(self) -> Array:
         """Positions and speeds, ``(2, n, 3)``, positive forward and without the offsets."""
-        return np.array(self._joints).reshape(2, -1, 3)
+        joints, wiring = np.array(self._joints).reshape(2, -1, 3), np.array(self._wiring)
+        joints[0, :, 0] -= wiring[:, 1]
+        joints[:, :, 1:] *= wiring[:, 2:]
+        return joints
 
     def engage(self) -> None:
         """Take commands from now on."""
@@ -116,17 +107,21 @@ class Pilot:
         self, t: float, positions: Sequence[float], speeds: Sequence[float], motors: Motors
     ) -> list[float] | None:
         """Run a cycle. Gives each wheel's joint command, or None if the wheels are not ours."""
-        self._joints = list(map(sub, map(mul, (*positions, *speeds), self._scale), self._offsets))
-        self._fill(*self._pick(self._joints))
-        ours = motors is Motors.FOLLOWING and (self.engaged or self.braking)
+        self._joints = positions, speeds
+        pivots, wheel_speeds, wheel_positions = [], [], []
+        for at, offset, left, right in self._wiring:
+            pivots.append(positions[at] - offset)
+            wheel_speeds.append((left * speeds[at + 1], right * speeds[at + 2]))
+            wheel_positions.append((left * positions[at + 1], right * positions[at + 2]))
+        ours = motors is FOLLOWING and (self.engaged or self.braking)
         self._t, self.motors, self.running = t, motors, True
         self.cycles += 1
-        if motors is Motors.HELD_DOWN:
+        if motors is HELD_DOWN:
             self.gate.hold()
         if not ours:
-            self.output = self.controller.observe(t, *self._readings)
+            self.output = self.controller.observe(t, pivots, wheel_speeds, wheel_positions)
             return None
-        return self._to_joints(self.controller.step(t, *self._readings))
+        return self._to_joints(self.controller.step(t, pivots, wheel_speeds, wheel_positions))
 
     def step_open_loop(self, t: float) -> list[float]:
         """Run a cycle on ideal castors."""
@@ -159,7 +154,11 @@ class Pilot:
         self.controller.stop(brake=self._brake_on_resume or bool(self.gate.latch))
 
     def _to_joints(self, output: ControlOutput) -> list[float]:
-        self.output, commands = output, output.wheel_commands.ravel().tolist()
+        self.output, commands = output, []
+        for index, (left, right) in enumerate(output.wheel_commands.tolist()):
+            _, _, left_sign, right_sign = self._wiring[index]
+            commands.append(left_sign * left)
+            commands.append(right_sign * right)
         if not math.isfinite(sum(commands)):
             raise FloatingPointError(f"the wheel commands {commands} are not finite")
-        return list(map(mul, commands, self._signs))
+        return commands

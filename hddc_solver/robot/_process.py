@@ -9,7 +9,6 @@ import socket
 import time
 import traceback
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
 from ..errors import HddcError
@@ -19,6 +18,7 @@ from ._loop import Loop
 PRIORITY = 40  # as kelo_tulip's. The network's interrupt threads have 50, and must come first.
 LEAST_REST = 0.05  # of a period. Linux suspends a real-time process that never rests, for 50 ms.
 LONGEST_REST = 0.1  # s until a signal or the client's death is noticed, while no frames flow.
+CLIENT_PERIOD = 0.02  # s between looks for a dead client whose socket is still open; 1 cm of way
 UNSENT_REPORTS = 100  # that wait for a client that does not read; older ones are dropped.
 
 
@@ -29,7 +29,7 @@ class Server:
         self._calls, self._events, self._client = calls, events, os.getppid()
         self._buffer = memoryview(bytearray(LONGEST_MESSAGE))
         self._reports: deque[str] = deque(maxlen=UNSENT_REPORTS)
-        self._loop, self._sources = Loop(self._reports.append), [calls]
+        self._loop, self._sources = Loop(self._reports.append), [calls.fileno()]
         self._ending = self._prioritised = False
         self._failure = ""
 
@@ -39,10 +39,13 @@ class Server:
 
     def run(self) -> None:
         """Until the client has gone, and the bus is left."""
-        loop, due = self._loop, 0.0
+        loop, due, looked = self._loop, 0.0, 0.0
         try:
             while loop.base or not self._ending:
-                due = self._serve(due + min(loop.period, LONGEST_REST))
+                due = self._serve(due)
+                if not self._sources or due - looked >= CLIENT_PERIOD:
+                    looked = due
+                    self._watch_client()
                 self._cycle()
         finally:
             loop.abandon()
@@ -50,10 +53,14 @@ class Server:
         if self._failure:
             self._send(self._calls, (None, HddcError(self._failure), None))
 
-    def _serve(self, due: float) -> float:
+    def _serve(self, last: float) -> float:
         """Answer calls until the next frame is due, and return that time. It makes none up."""
-        now = time.monotonic()
-        due = max(due, now + LEAST_REST * min(self._loop.period, LONGEST_REST))
+        now, period = time.monotonic(), self._loop.period
+        if period > LONGEST_REST:
+            period = LONGEST_REST
+        due = last + period
+        if due < now + LEAST_REST * period:
+            due = now + LEAST_REST * period
         while now < due and select.select(self._sources, (), (), due - now)[0]:
             try:
                 self._answer()
@@ -83,13 +90,15 @@ class Server:
         self._flush()
         self._send(self._calls, answer)
 
-    def _cycle(self) -> None:
-        loop = self._loop
+    def _watch_client(self) -> None:
         if not self._ending and (not self._sources or os.getppid() != self._client):
             self._ending = True
             self.end()  # a client's forked children would keep its socket open
-            loop.freewheel(True)
-            loop.close()
+            self._loop.freewheel(True)
+            self._loop.close()
+
+    def _cycle(self) -> None:
+        loop = self._loop
         try:
             if frame := loop.cycle():
                 self._send(self._events, frame)
@@ -97,7 +106,8 @@ class Server:
             if self._failure:
                 return loop.abandon()
             self._fail("The back end", error)
-        self._flush()
+        if self._reports:
+            self._flush()
 
     def _fail(self, part: str, error: Exception) -> None:
         self._failure = f"{part} failed with {type(error).__name__}: {error}"
@@ -121,9 +131,10 @@ class Server:
             self._reports.popleft()
 
     def _send(self, target: socket.socket, message: Any) -> bool:
-        with suppress(OSError):
+        try:
             return bool(target.send(pickle.dumps(message), socket.MSG_DONTWAIT))
-        return False
+        except OSError:
+            return False
 
 
 def main(*descriptors: str) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._declaration import coerced
 from ..control import PARAMETERS as CONTROL_PARAMETERS
-from ..control.commands._command import triple
+from ..control._commands import triple
 from ..description import Platform, load_platform
 from ..errors import HddcError, ParameterError
 from ._backend import BACKEND
@@ -156,7 +156,7 @@ class Robot:
         Raises:
             HddcError: if the loop has ended, or no drive has ever answered.
         """
-        state: RobotState | None = self._link.call("progress").state
+        state: RobotState | None = self._link.call("state")
         if state is None:
             raise HddcError("No drive has answered yet. Is the emergency stop down?")
         return state

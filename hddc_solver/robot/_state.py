@@ -62,30 +62,44 @@ class RobotState:
         return bool(self.stop_cause)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Lists are pickled several times faster than small arrays, and the loop does that."""
-        time, measured, output, status, *rest = _listed(self)
-        return _restore, (time, measured, _listed(output), _listed(status), rest)
+        """See :func:`packed`. The loop does the pickling."""
+        rest = packed(self)[4:]
+        return _restore, (self.time, self.measured, packed(self.output), packed(self.status), rest)
 
 
-def _listed(record: Any) -> list[Any]:
-    values = [getattr(record, name) for name in record.__slots__]
-    return [each.tolist() if type(each) is np.ndarray else each for each in values]
+def packed(record: Any) -> list[Any]:
+    """A record's fields, with each array as ``[shape, bytes]``, which pickles many times faster."""
+    fields = [getattr(record, name) for name in record.__slots__]
+    return [[each.shape, each.tobytes()] if type(each) is np.ndarray else each for each in fields]
+
+
+def unpacked(fields: list[Any]) -> list[Any]:
+    """What :func:`packed` gave, with arrays again."""
+    return [np.ndarray(x[0], float, bytearray(x[1])) if type(x) is list else x for x in fields]
 
 
 def _restore(time: float, measured: bool, *parts: list[Any]) -> RobotState:
-    arrayed: Any = [[np.array(x) if type(x) is list else x for x in part] for part in parts]
-    output, status, rest = arrayed
+    output, status, rest = map(unpacked, parts)
     return RobotState(time, measured, ControlOutput(*output), ControlStatus(*status), *rest)
 
 
-class Progress(NamedTuple):
-    """``stamp`` is the last readings', in ns of the system's clock. ``worst_gap`` is in s."""
+@dataclass(slots=True)
+class Progress:
+    """The Controller's last cycle, for a client that looks often."""
 
-    state: RobotState | None
-    stamp: int
-    motors: Motors
-    cycles: int
-    worst_gap: float
+    running: bool = False
+    following: bool = False
+    """Whether the motors followed commands."""
+    stop_cause: str = ""
+    failure: str = ""
+    """Why no cycle runs although readings arrive, or empty."""
+    stamp: int = 0
+    """Of the last readings, in ns of the system's clock."""
+    cycles: int = 0
+    worst_gap: float = 0.0
+    """The longest wait for readings since the last look, in s."""
+    results: tuple[list[Any], list[Any]] | None = None
+    """The ControlOutput and the ControlStatus, both :func:`packed`."""
 
 
 class LoopHealth(NamedTuple):

@@ -53,7 +53,7 @@ class SimulatedBackend:
 
     def exchange(self, now: float, setpoints: Sequence[Setpoint]) -> Mapping[int, bool]:
         plant = self.plant
-        rows = np.array([(each.kind == "speeds", *each[1:]) for each in setpoints], dtype=float)
+        rows = np.array([(kind == "speeds", *rest) for kind, *rest in setpoints], dtype=float)
         servoed, targets, limits = rows[:, :1] > 0, rows[:, 1:3], rows[:, 3:]
         longest = max(1, round(_SERVO_PERIOD / plant.time_step)) if servoed.any() else math.inf
         self._due += self._period
@@ -88,7 +88,7 @@ class SimulatedBackend:
         rows = np.hstack([angles, velocities.reshape(-1, 3), self._currents, gyros]).tolist()
         return [
             Reading(
-                status=_DISABLED if setpoint.kind == "off" else _ENABLED,
+                status=_DISABLED if kind == "off" else _ENABLED,
                 time=round(plant.time * 1e9),
                 angles=(row[1], row[2]),
                 speeds=(row[4], row[5]),
@@ -99,7 +99,7 @@ class SimulatedBackend:
                 gyro=(row[8], row[9], row[10]),
                 temperatures=(0.0, 0.0),
             )
-            for setpoint, row in zip(setpoints, rows, strict=True)
+            for (kind, *_), row in zip(setpoints, rows, strict=True)
         ]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import struct
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -10,7 +11,6 @@ from hddc_solver import load_platform
 from hddc_solver.kelo._battery import decode_battery
 from hddc_solver.kelo._frames import INPUT_SIZE, decode, encode
 from hddc_solver.kelo._slaves import Slave
-from hddc_solver.robot._backend import Setpoint
 from hddc_solver.robot.drives._gyros import Gyros
 
 
@@ -61,10 +61,10 @@ def test_motor_1_is_the_right_wheel_and_counts_backwards():
     inputs = bytearray(172)
     for offset, value in {20: 1, 24: 2, 32: 3, 68: 4, 72: 5, 80: 6, 116: 7, 120: 8}.items():
         struct.pack_into("<f", inputs, offset, value)
-    assert decode(bytes(inputs))[2:7] == ((4, -1), (5, -2), (6, -3), 7, 8)
+    assert astuple(decode(bytes(inputs)))[2:7] == ((4, -1), (5, -2), (6, -3), 7, 8)
     layout = struct.Struct("<2H6fQ")
-    assert layout.unpack(encode(Setpoint("currents", 1, 2, 9))) == (0x3, 0, -2, 1, 9, -9, 9, -9, 0)
-    assert layout.unpack(encode(Setpoint("speeds", 1, 2, 5))) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
+    assert layout.unpack(encode(("currents", 1, 2, 9))) == (0x3, 0, -2, 1, 9, -9, 9, -9, 0)
+    assert layout.unpack(encode(("speeds", 1, 2, 5))) == (0xB, 0, -2, 1, 5, -5, 5, -5, 0)
 
 
 def test_at_rest_the_gyros_biases_are_learnt_but_no_yaw_rate_is_given(freddy):

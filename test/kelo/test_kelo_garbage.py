@@ -103,7 +103,7 @@ def test_random_values_in_every_field_neither_raise_nor_drive_off(
     assert (rig.states, rig.log) == (["healthy"] * 4, [])
     assert wheel_errors(rig).max() < 1e-3
     if any(twist):
-        assert rig.yaw_rate.rate == pytest.approx(twist[2], abs=0.15)
+        assert rig.yaw_rate[0] == pytest.approx(twist[2], abs=0.15)
     emulator.corrupt_all(frames)
     while drive(twist):
         pass

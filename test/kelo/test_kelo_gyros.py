@@ -23,7 +23,8 @@ def drive(bench, emulator, robot, seed, course=COURSE, spoil=lambda: None):
         outputs = rig.control(controllers, ramp(t))
         assert t > 0 or rig.yaw_rate is None
         if sampled and rig.yaw_rate:
-            rows.append((rig.yaw_rate.rate - true, math.sqrt(rig.yaw_rate.variance)))
+            rate, variance = rig.yaw_rate
+            rows.append((rate - true, math.sqrt(variance)))
         if cycle == 2500:
             spoil()
     yaw = rig.truth["pose"][2]

@@ -61,7 +61,7 @@ class Rig:
 
     @property
     def state(self):
-        return self.loop.progress().state
+        return self.loop.state()
 
 
 @pytest.fixture

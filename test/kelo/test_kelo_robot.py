@@ -29,6 +29,10 @@ while True:
     robot.command_twist((0.3, 0, 0))
     time.sleep(0.02)
 """
+BROKEN_CONTROLLER = """
+from hddc_solver import Controller
+Controller.step = Controller.observe = lambda *_: 1 / 0
+"""
 
 
 def loop_of(process):
@@ -195,3 +199,11 @@ def test_hddc_node_brakes_at_the_limit_before_it_is_inactive(emulator, start, pe
     wait(lambda: speed(emulator.truth()) > 0.39)
     assert peer.transition("deactivate", "hddc_solver")
     assert next(x for kind, x in emulator.truth()["history"][3][::-1] if kind == "brake") < 0.1
+
+
+def test_a_controller_that_always_fails_is_named_as_the_cause(start, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(BROKEN_CONTROLLER)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    start.robot()
+    wait(lambda: "no odometry: the controller failed with ZeroDivisionError" in start.log)
+    assert "has no readings" not in start.log

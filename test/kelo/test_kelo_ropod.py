@@ -8,7 +8,6 @@ import pytest
 
 from hddc_solver import Controller, load_platform
 from hddc_solver.kelo._frames import decode, encode
-from hddc_solver.robot._backend import Setpoint
 from hddc_solver.robot.drives._gyros import Gyros
 
 ROPOD = load_platform("ropod")
@@ -57,7 +56,7 @@ def test_the_preset_reads_the_base_as_moving_the_way_that_it_was_told(log):
 def test_its_own_controller_sent_forward_currents_with_the_signs_that_we_send(log):
     cruising = log[(log["time"][:, 0] > 15) & (log["time"][:, 0] < 17)]
     theirs = [np.median(cruising[name]) for name in ("setpoint1", "setpoint2")]
-    ours = struct.unpack_from("<2f", encode(Setpoint("currents", 1, 1, 35), swapped=True), 4)
+    ours = struct.unpack_from("<2f", encode(("currents", 1, 1, 35), swapped=True), 4)
     assert list(np.sign(theirs)) == list(ours)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from hddc_solver import HddcError, InputError, ParameterError, Robot
+from hddc_solver.robot._state import Progress
 
 pytest.importorskip("mujoco")
 
@@ -91,8 +92,8 @@ def test_bad_input_is_refused_by_name_and_changes_nothing():
 def test_the_loop_goes_on_for_a_client_that_reads_nothing():
     with Robot("robile4", "mujoco") as robot, robot._link._listener.busy:
         robot._link.call("stream", True)
-        cycles = robot._link.call("progress").cycles
-        wait(robot, lambda _: robot._link.call("progress").cycles > cycles + 1000)
+        cycles = Progress(*robot._link.call("progress")).cycles
+        wait(robot, lambda _: Progress(*robot._link.call("progress")).cycles > cycles + 1000)
         robot._link.call("stream", False)
 
 

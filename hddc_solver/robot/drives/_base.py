@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from ...description import Platform
 from ...errors import InputError, ParameterError
@@ -25,7 +26,8 @@ _PARKING_ACTIVITIES = {
 }
 
 
-class Sample(NamedTuple):
+@dataclass(slots=True)
+class Sample:
     """Joint values, as pivot, left and right of each drive; NaN without a usable reading."""
 
     positions: list[float]
@@ -141,9 +143,8 @@ class Base:
             units[index].health.note_progress(now, restarted=risen[index])
         steady = self.ready
         sound: list[Reading | None] = []
-        for unit, reading, problem in zip(
-            units, backend.readings, backend.link_problems, strict=True
-        ):
+        for index, reading in enumerate(backend.readings):
+            unit, problem = units[index], backend.link_problems[index]
             readings, condition = unit.readings, reading.status.condition
             readings.take(now, reading)
             if problem or not (readings.fresh and condition == "enabled" and unit.health.follows):
@@ -218,16 +219,18 @@ class Base:
     def _driving(self) -> list[Setpoint]:
         """Commands beyond a limit shrink by one factor, which keeps the base's direction."""
         commands, share = self._commands, 1.0
-        rows = list(zip(self.units, commands[::2], commands[1::2], strict=True))
-        for unit, left, right in rows:
-            if unit.health.follows and (own := unit.motors.share(left, right)) < share:
+        for index, unit in enumerate(self.units):
+            own = unit.motors.share(commands[2 * index], commands[2 * index + 1])
+            if own < share and unit.health.follows:
                 share = own
-        return [
-            unit.motors.follow(share * left, share * right, unit.readings.last.speeds)
-            if unit.health.follows
-            else unit.coasting()
-            for unit, left, right in rows
-        ]
+        setpoints = []
+        for index, unit in enumerate(self.units):
+            if unit.health.follows:
+                left, right = share * commands[2 * index], share * commands[2 * index + 1]
+                setpoints.append(unit.motors.follow(left, right, unit.readings.last.speeds))
+            else:
+                setpoints.append(unit.coasting())
+        return setpoints
 
     def _creeps(self) -> bool:
         following = [unit.readings.last for unit in self.units if unit.health.follows]
@@ -289,7 +292,8 @@ class Base:
         velocities: list[float] = []
         efforts: list[float] = []
         usable = False
-        for unit, reading in zip(self.units, sound, strict=True):
+        for index, reading in enumerate(sound):
+            unit = self.units[index]
             if reading and (unit.health.follows or not self.ready):
                 (left, right), constant = reading.currents, unit.drive.torque_constant
                 angles, speeds = unit.readings.angles, reading.speeds

@@ -10,12 +10,13 @@ This runs in every frame, so it uses plain floats: NumPy would take several time
 import cmath
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ...description import Drive, Platform
 from .._backend import Reading
 
 Vector = tuple[float, float, float]
+YawRate = tuple[float, float]
+"""In rad/s, counter-clockwise, and its variance in (rad/s)²."""
 
 _AT_REST = 0.04  # rad/s of every wheel and pivot; eight times their noise
 _SETTLING = 0.2  # s at rest until the base has stopped rocking
@@ -39,13 +40,6 @@ _OUTLIER = 5.0  # standard deviations from the median of three or more gyros
 _SCATTER_SAMPLES = 100  # over which the gyros' disagreement is averaged
 _THINNING = 4  # Trusted gyros learn from one frame in so many, since that is most of the cost.
 _RIDGE = 1e-9  # keeps the fit regular where q̈ is unknown
-
-
-class YawRate(NamedTuple):
-    """In rad/s, counter-clockwise, with its variance in (rad/s)²."""
-
-    rate: float
-    variance: float
 
 
 class _Swings:
@@ -105,9 +99,7 @@ class Gyro:
         self._swings = _Swings()
         self._last: Reading | None = None
 
-    def take(
-        self, reading: Reading, resting: bool, wheels: float | None
-    ) -> tuple[float, float] | None:
+    def take(self, reading: Reading, resting: bool, wheels: float | None) -> YawRate | None:
         """Learn from a reading; once trusted, give a yaw rate and its variance.
 
         ``wheels`` is their ω. A reading beyond physics is passed over, and NaN fails each test.
@@ -178,20 +170,21 @@ class Gyros:
         swinging = False
         for reading in readings:
             if reading:
-                (left, right), pivot = reading.speeds, abs(reading.pivot_speed)
-                if abs(left) > _AT_REST or pivot > _AT_REST or abs(right) > _AT_REST:
-                    self._moved, swinging = now, swinging or pivot > _SWINGING
+                (left, right), pivot = reading.speeds, reading.pivot_speed
+                if pivot > _SWINGING or pivot < -_SWINGING:
+                    self._moved, swinging = now, True
+                elif abs(left) > _AT_REST or abs(pivot) > _AT_REST or abs(right) > _AT_REST:
+                    self._moved = now
         if self._moved is None:
             self._moved = now
         resting = now - self._moved >= _SETTLING
         self._frames += 1
         learning = swinging and not (self._frames % _THINNING and self._all_trusted())
         wheels = self._by_wheels(readings) if learning else None
-        rates = [
-            rate
-            for gyro, reading in zip(self.gyros, readings, strict=True)
-            if reading and (rate := gyro.take(reading, resting, wheels))
-        ]
+        rates = []
+        for index, reading in enumerate(readings):
+            if reading and (rate := self.gyros[index].take(reading, resting, wheels)):
+                rates.append(rate)
         return self._join(rates) if rates else None
 
     def _all_trusted(self) -> bool:
@@ -211,21 +204,24 @@ class Gyros:
             spread += abs(arm) ** 2
         return moment / spread if spread else None
 
-    def _join(self, rates: list[tuple[float, float]]) -> YawRate:
+    def _join(self, rates: list[YawRate]) -> YawRate:
         """The variance grows if the gyros disagree beyond their noise, as on a rough floor."""
-        if len(rates) > 2:
-            middle, gate = sorted(rates)[len(rates) // 2][0], _OUTLIER**2 * self._scatter
-            rates = [(x, var) for x, var in rates if (x - middle) * (x - middle) <= gate * var]
-        weight = moment = square = 0.0
+        rates.sort()
+        middle = rates[len(rates) // 2][0]
+        gate = _OUTLIER**2 * self._scatter if len(rates) > 2 else math.inf
+        count, weight, moment, square = 0, 0.0, 0.0, 0.0
         for rate, variance in rates:
-            weight += 1.0 / variance
-            moment += rate / variance
-            square += rate * rate / variance
+            if (rate - middle) * (rate - middle) <= gate * variance:
+                count += 1
+                weight += 1.0 / variance
+                moment += rate / variance
+                square += rate * rate / variance
         mean = moment / weight
-        if len(rates) > 1:
-            scatter = (square - mean * moment) / (len(rates) - 1)
-            self._scatter = max(1.0, self._scatter + (scatter - self._scatter) / _SCATTER_SAMPLES)
-        return YawRate(mean, self._scatter / weight)
+        if count > 1:
+            scatter = (square - mean * moment) / (count - 1)
+            scatter = self._scatter + (scatter - self._scatter) / _SCATTER_SAMPLES
+            self._scatter = scatter if scatter > 1.0 else 1.0
+        return mean, self._scatter / weight
 
 
 def _pivot_velocity(drive: Drive, reading: Reading) -> complex:

@@ -30,8 +30,8 @@ class Motors:
         self._continuous: float = min(self._peak, settings["continuous_current"])
         self._brake_current: float = settings["brake_current"]
         self._heats, self._limits = [0.0, 0.0], [self._peak, self._peak]
-        self.coast = Setpoint("currents", 0.0, 0.0, self._max_speed)
-        self.slack = Setpoint("speeds", 0.0, 0.0, _SLACK_CURRENT)
+        self.coast = "currents", 0.0, 0.0, self._max_speed
+        self.slack = "speeds", 0.0, 0.0, _SLACK_CURRENT
         """A brake that holds nothing."""
         self._apply_limits()
 
@@ -62,12 +62,11 @@ class Motors:
     def follow(self, left: float, right: float, speeds: Pair) -> Setpoint:
         """The setpoint for commands within the limits, while the wheels turn at ``speeds``."""
         if not self._effort:
-            return tuple.__new__(Setpoint, ("speeds", left, right, self.current_limit))
+            return "speeds", left, right, self.current_limit
         constant, unfaded = self._torque_constant, self._unfaded
         if not (-unfaded < speeds[0] < unfaded and -unfaded < speeds[1] < unfaded):
             left, right = self._faded(left, speeds[0]), self._faded(right, speeds[1])
-        fields = "currents", left / constant, right / constant, self._max_speed
-        return tuple.__new__(Setpoint, fields)  # in half the time of Setpoint(*fields)
+        return "currents", left / constant, right / constant, self._max_speed
 
     def _faded(self, torque: float, speed: float) -> float:
         """A wheel that has lost the ground would spin up without end."""
@@ -77,7 +76,7 @@ class Motors:
     def _apply_limits(self) -> None:
         self.current_limit = min(self._limits)
         """In A, of both speed servos: with unequal limits, they would swing the castor."""
-        self.brake = Setpoint("speeds", 0.0, 0.0, min(self.current_limit, self._brake_current))
-        self.hold = Setpoint("speeds", 0.0, 0.0, self.current_limit)
+        self.brake = "speeds", 0.0, 0.0, min(self.current_limit, self._brake_current)
+        self.hold = "speeds", 0.0, 0.0, self.current_limit
         torques = [limit * self._torque_constant for limit in self._limits]
         self._most = torques if self._effort else [self._max_speed] * 2

@@ -1,6 +1,7 @@
 """Which of a drive's readings to believe: those that are new, and that physics allows."""
 
 import math
+from dataclasses import replace
 from math import hypot, remainder, tau
 
 from ...description import Drive
@@ -29,7 +30,7 @@ class Readings:
         self._most_current = max(_MOST_CURRENT, _HEADROOM * min(rated, _MOST_RATING))
         if not self._is_possible(first):
             zeros = 0.0, 0.0
-            first = first._replace(angles=zeros, speeds=zeros, pivot_angle=0.0, pivot_speed=0.0)
+            first = replace(first, angles=zeros, speeds=zeros, pivot_angle=0.0, pivot_speed=0.0)
         self.last = self._seen = first
         """The last one that was believed. It means nothing while ``silent``."""
         self.angles: Pair = (0.0, 0.0)
@@ -84,30 +85,30 @@ class Readings:
 
     def _is_possible(self, reading: Reading) -> bool:
         """NaN fails every comparison."""
-        _, _, (left, right), speeds, currents, pivot, pivot_speed, _, _, _ = reading
+        (left, right), speeds, currents = reading.angles, reading.speeds, reading.currents
         fastest, most = self._fastest, self._most_current
         return (
             -fastest < speeds[0] < fastest
             and -fastest < speeds[1] < fastest
-            and -fastest < pivot_speed < fastest
+            and -fastest < reading.pivot_speed < fastest
             and -most < currents[0] < most
             and -most < currents[1] < most
-            and hypot(left, right, pivot) < _MOST_ANGLE
+            and hypot(left, right, reading.pivot_angle) < _MOST_ANGLE
         )
 
 
 def _turns(old: Reading, new: Reading, elapsed: float) -> Pair | None:
     """How far the wheels have turned, by their angles and speeds; None if ``new`` cannot follow."""
-    _, then, (left0, right0), (left_rate0, right_rate0), _, pivot0, pivot_rate0, _, _, _ = old
-    _, time, (left, right), (left_rate, right_rate), _, pivot, pivot_rate, _, _, _ = new
-    dt = (time - then) * 1e-9
+    dt = (new.time - old.time) * 1e-9
     if abs(dt) > elapsed + _CLOCK_ERROR:
         return None
     half = 0.5 * (dt if dt < _LONGEST_GUESS else _LONGEST_GUESS)
-    by_left, by_right = (left_rate0 + left_rate) * half, (right_rate0 + right_rate) * half
-    left_miss = remainder(left - left0 - by_left, tau)
-    right_miss = remainder(right - right0 - by_right, tau)
-    pivot_miss = remainder(pivot - pivot0 - (pivot_rate0 + pivot_rate) * half, tau)
+    by_left = (old.speeds[0] + new.speeds[0]) * half
+    by_right = (old.speeds[1] + new.speeds[1]) * half
+    by_pivot = (old.pivot_speed + new.pivot_speed) * half
+    left_miss = remainder(new.angles[0] - old.angles[0] - by_left, tau)
+    right_miss = remainder(new.angles[1] - old.angles[1] - by_right, tau)
+    pivot_miss = remainder(new.pivot_angle - old.pivot_angle - by_pivot, tau)
     allowed = _ANGLE_ERROR + _SPEED_ERROR * (dt if dt > elapsed else elapsed)
     if hypot(left_miss, right_miss, pivot_miss) > allowed:
         return None

@@ -31,6 +31,14 @@ class DriverDiagnostics:
         entities.timer(_PERIOD, self._review)
 
     def _review(self) -> None:
+        unread = not (self.statuses.are_wanted or self._voltage.get_subscription_count())
+        if unread and (frames := self._link.call("skip_health")) is not None:
+            self._frames, self._waited = frames, 0
+        else:
+            self._publish()
+        self._since, self._rejected_before = time.monotonic(), self.rejected
+
+    def _publish(self) -> None:
         health: LoopHealth | None = self._link.call("health", clear_gap=True)
         if health:
             if heard := [x.voltage for x in health.base.drives if math.isfinite(x.voltage)]:
@@ -38,7 +46,6 @@ class DriverDiagnostics:
             self._log_wait(health)
         if self.statuses.are_wanted:
             self.statuses.publish(self._parts(health))
-        self._since, self._rejected_before = time.monotonic(), self.rejected
         self._frames = health.frames if health else self._frames
 
     def _parts(self, health: LoopHealth | None) -> list[Part]:

@@ -53,7 +53,8 @@ class SensorOutput:
         stamp = imu.header.stamp = state.header.stamp
         stamp.sec, stamp.nanosec = divmod(frame.stamp, 1_000_000_000)
         state.header.frame_id = frame.motors.value
-        state.position, state.velocity, state.effort = (array("d", each) for each in sample[:3])
+        state.position, state.velocity = array("d", sample.positions), array("d", sample.velocities)
+        state.effort = array("d", sample.efforts)
         try:
             if sample.yaw_rate and self._imu_wanted:  # first, for the same cycle
                 imu.angular_velocity.z, imu.angular_velocity_covariance[8] = sample.yaw_rate

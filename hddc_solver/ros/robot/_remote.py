@@ -8,12 +8,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ...control import Controller, ControlStatus
+from ...control import Controller, ControlOutput, ControlStatus
 from ...description import Platform
 from ...errors import ParameterError
-from ...robot._gate import Motors
 from ...robot._link import Link, LoopEndedError
-from ...robot._state import Frame, Progress
+from ...robot._state import Frame, Progress, unpacked
 from ..driver._node import DriverNode
 from ..runtime._managed import ManagedNode
 from ..runtime._rclpy import run_due_timers
@@ -68,24 +67,27 @@ class RemoteLoop:
         self.controller = RemoteController(self._link, platform)
         self.inbox = Inbox(node, self._take, lambda: self.controller.parameters)
         self._wheels = Wheels(node, platform)
-        self._progress = Progress(None, 0, Motors.OFF, 0, 0.0)
+        self._progress = Progress()
         self.waiting_since, self._worst_gap, self._looks = -math.inf, 0.0, 0
         self._other_imu = False
+        self._gyros: bool | None = None  # whether the loop was last told to use them
+        self._topics = [node.resolve_topic_name(name) for name in ("wheel_commands", "imu")]
+        self._shares_imu = driver.resolve_topic_name("imu") == self._topics[1]
         self._timer = node.entities.timer(1 / _SLOWEST_LOOK, self._look)
         self.read_parameters(node.settings["publish_rate"])
         node.entities.timer(_LOOK_AROUND, self._look_around)
 
     @property
     def running(self) -> bool:
-        return bool(self._progress.state and self._progress.state.measured)
+        return self._progress.running
 
     @property
     def observing(self) -> bool:
-        return self._progress.motors is not Motors.FOLLOWING
+        return not self._progress.following
 
     @property
     def stop_cause(self) -> str:
-        return self._progress.state.stop_cause if self._progress.state else ""
+        return self._progress.stop_cause
 
     @property
     def cycles(self) -> int:
@@ -99,6 +101,8 @@ class RemoteLoop:
         return []
 
     def describe_wait(self) -> str:
+        if failure := self._progress.failure:
+            return f"The base brakes, and has no odometry: {failure}."
         topic = self._node.resolve_topic_name("joint_states")
         return f"Waiting for {topic}: hddc_driver is {self._driver.state}, and has no readings."
 
@@ -130,30 +134,32 @@ class RemoteLoop:
             self._link.call("command", KINDS[topic], time.monotonic() - age, values)
 
     def _look(self) -> None:
-        was_running, cycles = self.running, self.cycles
-        self._progress = progress = self._link.call("progress")
-        self._worst_gap = max(self._worst_gap, progress.worst_gap)
-        if progress.state:
-            self.controller.last_status = progress.state.status
-        if was_running and not self.running:
+        before, now = self._progress, Progress(*self._link.call("progress"))
+        self._progress, self._worst_gap = now, max(self._worst_gap, now.worst_gap)
+        if not now.results:
+            return
+        output, status = now.results
+        self.controller.last_status = ControlStatus(*unpacked(status))
+        if before.running and not now.running:
             self.waiting_since = time.monotonic()
             self._on_result(None, 0)
-        elif self.running and progress.cycles != cycles:
+        elif now.running and now.cycles != before.cycles:
             self._looks += 1
             if self._looks % self._every == 0:
-                self._on_result(progress.state.output, progress.stamp)
+                self._on_result(ControlOutput(*unpacked(output)), now.stamp)
 
     def _look_around(self) -> None:
         """What only the other node listens to is not worth a message in each cycle."""
-        node, driver = self._node, self._driver
-        ours = driver.listens_to(node.resolve_topic_name("wheel_commands"))
+        node, driver, (commands, imu) = self._node, self._driver, self._topics
         if node.active:
-            self._link.follow(self._show, self._wheels.listeners > ours)
+            self._link.follow(self._show, self._wheels.listeners > driver.listens_to(commands))
         if node.settings["enable_imu"]:
-            topic = driver.taken_imu = node.resolve_topic_name("imu")
-            own = driver.resolve_topic_name("imu") == topic and driver.state != "unconfigured"
-            self._other_imu = node.count_publishers(topic) > own
-            self._link.call("use_gyros", own and not self._other_imu)
+            driver.taken_imu = imu
+            own = self._shares_imu and driver.state != "unconfigured"
+            self._other_imu = node.count_publishers(imu) > own
+            if (gyros := own and not self._other_imu) != self._gyros:
+                self._link.call("use_gyros", gyros)
+                self._gyros = gyros
 
     def _show(self, frame: Frame) -> None:
         with suppress(RuntimeError):  # the wheels do not depend on it

@@ -27,6 +27,19 @@ def allows(node: LifecycleNode, transition: str | int) -> bool:
     return any(transition in each[:2] for each in node._state_machine.available_transitions)
 
 
+def ros_time(node: Node) -> Callable[[], int]:
+    """The node's clock in ns, without the Time object that ``now`` builds and checks."""
+    clock: Any = node.get_clock()
+    handle = clock.handle
+    return lambda: handle.get_now().nanoseconds
+
+
+def hears_all(node: Node, subscription: Any) -> bool:
+    """Whether each publisher on its topic is known to match. Humble cannot tell."""
+    matched = getattr(subscription, "get_publisher_count", None)
+    return bool(matched and matched() == node.count_publishers(subscription.topic_name))
+
+
 def take_waiting(subscription: Any, most: int) -> list[Any]:
     """Up to this many messages that have arrived, without a pass of the executor for each."""
     handle, messages = subscription.handle, list[Any]()

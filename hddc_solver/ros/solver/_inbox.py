@@ -12,6 +12,7 @@ from sensor_msgs.msg import Imu
 from ...errors import InputError
 from ..runtime._clocks import Pauses
 from ..runtime._managed import ManagedNode
+from ..runtime._rclpy import hears_all
 from ._timeline import nanoseconds
 
 _TYPES = {"cmd_vel": (Twist, TwistStamped), "cmd_wrench": (Wrench, WrenchStamped)}
@@ -32,8 +33,12 @@ class Inbox:
         """Messages refused, by topic."""
         self._pauses = Pauses(node)
         self._stamped = {topic: node.settings[f"enable_stamped_{topic}"] for topic in _TYPES}
-        for topic, stamped in self._stamped.items():
-            node.entities.subscribe(_TYPES[topic][stamped], topic, partial(self._on_command, topic))
+        self._subscriptions = {
+            topic: node.entities.subscribe(
+                _TYPES[topic][stamped], topic, partial(self._on_command, topic)
+            )
+            for topic, stamped in self._stamped.items()
+        }
         if node.settings["enable_imu"]:
             node.entities.subscribe(Imu, "imu", self._on_imu)
 
@@ -46,6 +51,8 @@ class Inbox:
         """A warning for each publisher of the wrong type, whose messages DDS silently drops."""
         advice = []
         for topic, stamped in self._stamped.items():
+            if hears_all(self._node, self._subscriptions[topic]):
+                continue
             other = _TYPES[topic][not stamped].__name__
             senders = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(topic))
             if any(each.topic_type == f"geometry_msgs/msg/{other}" for each in senders):

@@ -18,12 +18,12 @@ from ...control import ControlOutput, ControlStatus
 from ...description import Platform
 from ...errors import ParameterError
 from ..runtime._managed import ManagedNode
+from ..runtime._rclpy import ros_time
 from ..runtime._shared import frame_id
 from ._markers import Arrows
 from ._template import MARK, Template
 
-_PLANAR = np.array([6 * row + column for row in (0, 1, 5) for column in (0, 1, 5)])
-_UNMEASURED = np.diag([0.0, 0.0, 1e6, 1e6, 1e6, 0.0]).ravel()  # z, roll and pitch
+_UNMEASURED = 1e6  # the variance of z, roll and pitch, by which a filter ignores them
 _ODOMETRY_NUMBERS = 7 + 36 + 6 + 36  # pose and twist, each with its covariance
 _SAME_CLOCK = 1_000_000_000  # ns
 
@@ -34,7 +34,7 @@ class Reports:
     def __init__(
         self, node: ManagedNode, platform: Platform, status: Callable[[], ControlStatus]
     ) -> None:
-        self._node, self._status = node, status
+        self._node, self._status, self._now = node, status, ros_time(node)
         self._last: ControlOutput | None = None
         odom, base = (
             frame_id(node.settings, "odom_frame_id"),
@@ -106,7 +106,7 @@ class Reports:
 
     def _stamp(self, sensor: int) -> int:
         """It only ever rises, as tf and filters need, unless the clock itself is set back."""
-        now = self._node.get_clock().now().nanoseconds
+        now = self._now()
         ours = sensor > 0 and (now == 0 or abs(now - sensor) < _SAME_CLOCK)
         stamp = sensor if ours else now
         if (now or sensor) >= self._last_reading:
@@ -139,6 +139,8 @@ def _spatial_pose(result: ControlOutput) -> tuple[float, ...]:
 
 def _spatial(planar: NDArray[np.float64]) -> list[float]:
     """A covariance of (x, y, yaw) as the 36 numbers of a ROS message."""
-    covariance = _UNMEASURED.copy()
-    covariance[_PLANAR] = planar.ravel()
-    return list(covariance.tolist())
+    covariance = [0.0] * 36
+    covariance[14] = covariance[21] = covariance[28] = _UNMEASURED
+    for start, row in zip((0, 6, 30), planar.tolist(), strict=True):
+        covariance[start], covariance[start + 1], covariance[start + 5] = row
+    return covariance
