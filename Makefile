@@ -12,8 +12,9 @@ VENV := $(if $(SOURCED),$(SYSTEM),.venv)
 MICROMAMBA ?= micromamba
 GAZEBO := $(if $(HDDC_GAZEBO),,.gazebo/.ready)
 
-PXD := $(shell find hddc_solver -name '*.pxd')
-PACKAGE := setup.py pyproject.toml $(PXD) $(wildcard $(PXD:.pxd=.py))
+# The kernel knows whether its sources have changed. How it was built is kept in a stamp.
+IS_COMPILED := -c 'from hddc_solver._compiled import COMPILED; exit(not COMPILED)' 2>/dev/null
+RECIPE := cksum setup.py hddc_solver/_kernel_source.py
 
 # $(call inside,ENV) starts a command line in that environment. The wheels must not meet a
 # sourced installation, and the pytest plugins of ROS do not load in a recent pytest.
@@ -51,7 +52,7 @@ test-jazzy: .venv-jazzy/.package .venv-jazzy/.tf2 .venv-jazzy/.share
 # Only the library, since Humble has no wheels. The tests import the installed copy, not this tree.
 # Without the kernel, the long runs of control and cli take minutes, so they are left out.
 HUMBLE_CONTROL := alignment center_of_mass control_parameters effort_terms last_guards lone_drive
-HUMBLE_TESTS ?= $(addprefix test/,lstsq description kinematics cli test_build.py) \
+HUMBLE_TESTS ?= $(addprefix test/,lstsq description kinematics cli test_build.py test_kernel_source.py) \
 	$(HUMBLE_CONTROL:%=test/control/test_%.py) -k 'not (every_parameter_has or over_all_poses)'
 test-humble: .venv-humble/.installed
 	$(call inside,.venv-humble) HDDC_REQUIRE_ALL= \
@@ -151,10 +152,12 @@ $(SYSTEM)/.ready: requirements/common.txt
 	$(call inside,$(@D)) $(@D)/lib/hddc_solver/hddc check robile4 >/dev/null
 
 # An isolated build uses the headers of NumPy 2, so one kernel serves NumPy 1.26 as well.
-%/.package: %/.ready $(PACKAGE)
-	echo "Building the kernel for $(@D)"
-	$(install) --build-constraints requirements/common.txt --no-deps --reinstall --editable .
-	touch $@
+# Contents decide, not dates. A build that left no kernel is tried again.
+%/.package: %/.ready always
+	$(RECIPE) | cmp -s - $@ && $(call inside,$(@D)) python $(IS_COMPILED) || { \
+		echo "Building the kernel for $(@D)"; rm -f $@; recipe=$$($(RECIPE)); \
+		$(install) --build-constraints requirements/common.txt --no-deps --reinstall --editable . \
+		&& echo "$$recipe" >$@; }
 
 # What launch looks for, and an editable install leaves out. It is copied anew each time.
 %/.share: %/.package always

@@ -89,7 +89,7 @@ class BuildKernel(build_ext):
     def run(self) -> None:
         folders = [self.build_lib, "."] if self.inplace else [self.build_lib]
         for folder in folders:
-            Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
+            self.remove_leftovers(folder)
         try:
             super().run()
         except (BaseError, CCompilerError) as error:
@@ -102,11 +102,16 @@ class BuildKernel(build_ext):
             self.warn(f"the kernel stays uncompiled, and so much slower. {error}")
             self.extensions = []
 
+    def remove_leftovers(self, folder: str) -> None:
+        """0.2 compiled each module by itself, and Python prefers such a file to the source."""
+        Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
+        for old in Path(folder, NAME).glob("*/**/*.so"):
+            old.unlink(missing_ok=True)
+
     def remove_kernel(self, folder: str) -> None:
         """Remove what any build for this Python has left in a copy of the package."""
-        Path(folder, FAILURE_RECORD).unlink(missing_ok=True)
-        for old in Path(folder, NAME).rglob(self.get_ext_filename("*")):  # 0.2 had many
-            old.unlink()
+        self.remove_leftovers(folder)
+        Path(folder, self.get_ext_filename(KERNEL)).unlink(missing_ok=True)
 
     def build_extensions(self) -> None:
         compiler = getattr(self.compiler, "compiler_so", None)
