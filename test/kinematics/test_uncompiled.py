@@ -14,7 +14,7 @@ SUITES = ["test/kinematics/test_solver.py", "test/kinematics/test_saturation.py"
 @pytest.mark.slow
 @pytest.mark.skipif(not COMPILED, reason="the kernel is uncompiled, so the other tests cover this")
 def test_the_same_tests_pass_uncompiled(tmp_path):
-    for folder in ("hddc_solver", "benchmarks", "config", "test"):
+    for folder in ("hddc_solver", "benchmarks", "config", "docs", "test"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.so"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     pytest_command = ["env", "-u", "HDDC_REQUIRE_ALL", sys.executable, "-m", "pytest", "-q"]
