@@ -207,3 +207,4 @@ def test_a_controller_that_always_fails_is_named_as_the_cause(start, tmp_path, m
     start.robot()
     wait(lambda: "no odometry: the controller failed with ZeroDivisionError" in start.log)
     assert "has no readings" not in start.log
+    (tmp_path / "log").write_text("")  # its traceback is wanted, but no later one
