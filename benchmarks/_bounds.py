@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import _learning as learning
 import _pushes as pushes
 import _trials as trials
 from _trials import REST
@@ -110,6 +111,8 @@ def _twisted(setup):
 
 _SHARES = {"least speed / rigid body's": (">=", 0.6), "most speed / rigid body's": ("<=", 1.1)}
 _HELD = {"force error, N": ("<=", 10), "peak over the force, N": ("<=", 100)}
+_LEARNT = {"offset error, °": ("<=", 0.4), "drift, %": ("<=", 0.3), "heading error, °": ("<=", 0.4)}
+_MISLED = {f"offset moves {where}, °": ("<=", 0.4) for where in ("on sills", "in slip", "parked")}
 BOUNDS = {
     "parked": Bound(lambda setup: [1e3 * trials.parked(setup)[1]], {"rolls, mm": ("<=", 20)}),
     "abandoned": Bound(lambda setup: [1e3 * trials.abandoned(setup)], {"rolls, mm": ("<=", 20)}),
@@ -150,6 +153,10 @@ BOUNDS = {
     "gyro-crate": _gyro("crate"),
     "gyro-worn": _gyro("worn"),
     "gyro-sill": _gyro("sill"),
+    "learnt": Bound(learning.worn, _LEARNT),
+    "learnt-hard": Bound(lambda setup: learning.worn(setup, hard=True), _LEARNT),
+    "misled": Bound(learning.misled, _MISLED),
+    "misled-hard": Bound(lambda setup: learning.misled(setup, hard=True), _MISLED),
     "pushed": _free(pushes.pushed),
     "pushed-back": _free(pushes.reversed_push, 15),
     "pushed-smoothly": _free(pushes.smooth_push),

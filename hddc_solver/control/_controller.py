@@ -15,6 +15,7 @@ from ..errors import InputError, ParameterError
 from ..kinematics._vectors import ZERO
 from ._commands import number, triple
 from ._cycle import Cycle
+from ._learned import corrected, warning_of
 from ._machine import Machine
 from ._parameters import BY_NAME, DEFAULTS
 from ._results import ControlOutput, ControlStatus
@@ -63,6 +64,18 @@ class Controller:
     def state(self) -> str:
         """The ``state`` of :meth:`status`, cheap enough to read in every cycle."""
         return state_of(self._cycle, self._names)
+
+    @property
+    def geometry_warning(self) -> str:
+        """Empty, or which drives are further from the platform's values than learning corrects."""
+        return warning_of(self.platform, self._records.corrections)
+
+    def learned_platform(self) -> Platform:
+        """The platform with the pivot offsets and wheel diameters that were learnt while driving.
+
+        Readings for this Controller must still be converted with the offsets of ``platform``.
+        """
+        return corrected(self.platform, self._records.corrections)
 
     def check_parameters(self, **changes: Any) -> None:
         """Raise :class:`ParameterError` if :meth:`set_parameters` would. Nothing changes.

@@ -102,6 +102,11 @@ PARAMETERS = (
         0.0,
         1.0,
     ),
+    Parameter(
+        "learn_geometry",
+        True,
+        "Learn pivot offsets and wheel sizes while driving; false keeps them as they are.",
+    ),
     Parameter("wrench_weight", (1.0, 1.0, 1.0), f"Cost of a wrench error: {_PLATFORM_WEIGHT}"),
     Parameter("force_weight", (1.0, 1.0), f"Cost of pivot forces: {_DRIVE_WEIGHT}"),
     Parameter(

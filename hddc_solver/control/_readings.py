@@ -5,6 +5,7 @@ from typing import Any
 
 from ..kinematics._arrays import Buffer, buffer, copy
 from ._commands import Timed
+from ._corrections import Corrections
 from ._state import State
 
 MAX_ANGLE = 1e15  # rad. Beyond it a double no longer resolves a fraction of a turn.
@@ -49,6 +50,12 @@ class Readings(State):
         self.has_positions, self.invalid = wheel_positions is not None, 0
         for i in range(self.geometry.count):
             self._take_drive(i, angles[i], speeds[2 * i], speeds[2 * i + 1])
+
+    def place(self, corrections: Corrections) -> None:
+        """Put the base's geometry at these angles, and find the pivots' velocities."""
+        for j in range(2 * self.geometry.count):
+            self.geometry.angle[j // 2] = self.angles[j // 2] - corrections.offsets[j // 2]
+            self.geometry.radius[j] = self.body.radius[j] * (1.0 + corrections.sizes[j])
         self.geometry.turn()
         self.geometry.velocities_of(self.speeds, self.velocities)
 
@@ -79,5 +86,5 @@ class Readings(State):
         self.swings[i] = remainder(angle - self.angles[i], tau)
         self.changes[2 * i] = left - self.speeds[2 * i]
         self.changes[2 * i + 1] = right - self.speeds[2 * i + 1]
-        self.angles[i] = self.geometry.angle[i] = angle
+        self.angles[i] = angle
         self.speeds[2 * i], self.speeds[2 * i + 1] = left, right

@@ -7,6 +7,7 @@ from ..kinematics._arrays import Buffer, Matrix
 from ..kinematics._vectors import Vector
 from ._clock import Clock
 from ._commands import Commands
+from ._corrections import Corrections
 from ._ramp import Ramp
 from ._readings import Readings
 from ._state import State
@@ -141,6 +142,7 @@ class Records(State):
     clock: Clock
     commands: Commands
     readings: Readings
+    corrections: Corrections
     estimate: Estimate
     health: Health
     reference: Reference

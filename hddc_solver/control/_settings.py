@@ -25,6 +25,7 @@ def body_of(platform: Platform) -> Body:
     body.centre, body.middle = (*platform.center_of_mass, 0.0), (middle.real, middle.imag, 0.0)
     body.arm, body.reach = max(spread, platform.drives[0].track_width), max(map(abs, points))
     body.load = GRAVITY * bodies.mass / (len(drives) + len(bodies.passive_castors))
+    body.radius = list(body.geometry.radius)
     body.spin = padded([wheel.inertia[1] for parts in bodies.drives for wheel in parts.wheels])
     body.wheels = padded([mass for each in drives for mass in _free_wheels(*each)])
     body.castors = padded([_turning(*each) for each in drives])

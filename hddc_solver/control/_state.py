@@ -14,7 +14,7 @@ class Body:
     """The base as the laws count on it, in SI units."""
 
     geometry: Geometry
-    """Its matrix is at the angles of the last readings."""
+    """It is at the angles of the last readings, and has the corrections that were learnt."""
     mass: float
     yaw: float
     """The moment of inertia about the centre of mass."""
@@ -28,6 +28,8 @@ class Body:
     """From the origin to the farthest pivot."""
     load: float
     """The weight on one drive, in N."""
+    radius: Buffer
+    """Of each wheel, as stated."""
     spin: Buffer
     """Each wheel's moment of inertia about its axle."""
     wheels: Buffer
@@ -101,6 +103,7 @@ class Settings:
     slip_threshold: float
     imu_bias: float
     geometry_error: float
+    learn_geometry: bool
 
     def speed_share(self, twist: Vector) -> float:
         """The largest share that this twist has of any speed limit."""

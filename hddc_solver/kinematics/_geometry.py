@@ -75,12 +75,16 @@ class Geometry:
                 self.active += 1
 
     def follow(self, other: "Geometry", enabled: list[float]) -> None:
-        """Take the angles of another one, with the ``enabled`` drives."""
+        """Take the angles and wheel sizes of another one, with the ``enabled`` drives."""
         self.active = 0
         for k in range(3):
             for j in range(2 * self.count):
                 self.matrix[k][j] = other.matrix[k][j]
         for i in range(self.count):
+            self.radius[2 * i], self.radius[2 * i + 1] = (
+                other.radius[2 * i],
+                other.radius[2 * i + 1],
+            )
             self.enabled[i] = enabled[i]
             self.active += enabled[i] != 0.0
 

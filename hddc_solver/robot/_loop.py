@@ -312,6 +312,10 @@ class Loop:
         """Call a method of the Controller."""
         return getattr(self._attached().controller, method)(*arguments, **keywords)
 
+    def geometry_warning(self) -> str:
+        """As the Controller's."""
+        return self._attached().controller.geometry_warning
+
     def _attached(self) -> Pilot:
         if not self.pilot:
             raise HddcError("No Controller is configured.")

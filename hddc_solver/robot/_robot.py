@@ -131,6 +131,16 @@ class Robot:
         """
         self._link.call("control", "reset_odometry", None if pose is None else triple("pose", pose))
 
+    def learned_platform(self) -> Platform:
+        """As :meth:`Controller.learned_platform`."""
+        platform: Platform = self._link.call("control", "learned_platform")
+        return platform
+
+    @property
+    def geometry_warning(self) -> str:
+        """As :attr:`Controller.geometry_warning`."""
+        return str(self._link.call("geometry_warning"))
+
     @property
     def parameters(self) -> Mapping[str, Any]:
         """Every parameter's value, read-only."""

@@ -67,7 +67,10 @@ def behaviour(rig):
     )
 
 
-@pytest.mark.parametrize("parameter", PARAMETERS, ids=lambda parameter: parameter.name)
+IN_THE_STORY = [x for x in PARAMETERS if x.name != "learn_geometry"]  # It has nothing to learn.
+
+
+@pytest.mark.parametrize("parameter", IN_THE_STORY, ids=lambda parameter: parameter.name)
 def test_every_parameter_has_an_effect_whether_given_or_set(parameter):
     value, context = CHANGES[parameter.name]
     change = {parameter.name: value}

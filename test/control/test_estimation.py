@@ -266,6 +266,7 @@ def test_with_geometry_error_the_pose_covariance_covers_wrong_pivot_offsets():
     random, sigma, distances = np.random.default_rng(4), np.radians(0.8), []
     for _ in range(60):
         rig, errors = Rig(period=0.05, geometry_error=sigma), random.normal(0, sigma, 4)
+        rig.controller.set_parameters(learn_geometry=False)
         rig.twist = np.array([0.5, 0, 0])
         pose = rig.run(7.6, sensors=lambda q, speeds, e=errors: (q + e, speeds))[-1].pose
         distances.append(

@@ -55,6 +55,8 @@ def test_it_drives_stops_and_is_reset(platform, mode):
         robot.reset()
         robot.reset_odometry((5.0, 0.0, 0.0))
         wait(robot, lambda state: 5.02 < state.pose[0] < 6.0, (1.0, 0.0, 0.0))
+        assert robot.learned_platform().name == robot.platform.name
+        assert robot.geometry_warning == ""
         robot.freewheel(True)
         assert math.hypot(*robot.state().twist) < 0.02
         assert wait_for_seconds(robot, 0.1, (1.0, 0.0, 0.0)).status.state == "idle"

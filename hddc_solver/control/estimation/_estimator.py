@@ -6,6 +6,7 @@ from .._state import State
 from ._delay import DelayEstimator
 from ._grip import Grip
 from ._gyro import GyroFusion
+from ._learning import GeometryLearner
 from ._odometry import Odometry
 from ._travel import Travel
 from ._twist import TwistEstimator
@@ -21,12 +22,14 @@ class Estimator(State):
     odometry: Odometry
     grip: Grip
     delay: DelayEstimator
+    learner: GeometryLearner
     displacement: Vector
     """Since the base last left its place."""
     unseen: float
     """The time since the last sample in which any drive was valid, in s."""
 
     def update(self, records: Records, acting: bool) -> None:
+        records.readings.place(records.corrections)
         self.wheels.update(records)
         self._watch_rest(records)
         self.unseen += records.clock.passed
@@ -40,6 +43,7 @@ class Estimator(State):
             self.odometry.advance(records, self.travel, path, self.unseen, gap)
             self.odometry.add_geometry_error(records, self.gyro.wheel_share)
             self.unseen = 0.0
+        self.learner.update(records)
         self.grip.update(records)
         self.delay.update(records, acting)
 

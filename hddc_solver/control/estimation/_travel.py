@@ -116,7 +116,7 @@ class Travel(State):
         readings, composer = records.readings, self.settings.composer
         geometry = composer.geometry
         for i in range(geometry.count):
-            geometry.angle[i] = readings.angles[i] - 0.5 * self._swing(readings, i)
+            geometry.angle[i] = self.geometry.angle[i] - 0.5 * self._swing(readings, i)
             composer.speeds[2 * i], composer.speeds[2 * i + 1] = rates[2 * i], rates[2 * i + 1]
         geometry.turn()
         store(records.estimate.twist, composer.twist)

@@ -31,6 +31,7 @@ class RemoteController:
         self._link = link
         self.parameters: Mapping[str, Any] = link.call("parameters")
         self.last_status = Controller(platform).status()
+        self.geometry_warning = ""
 
     def check_parameters(self, **changes: Any) -> None:
         self._link.call("control", "check_parameters", **changes)
@@ -41,6 +42,10 @@ class RemoteController:
 
     def reset_odometry(self, pose: ArrayLike | None = None) -> None:
         self._link.call("control", "reset_odometry", pose)
+
+    def learned_platform(self) -> Platform:
+        platform: Platform = self._link.call("control", "learned_platform")
+        return platform
 
     def status(self) -> ControlStatus:
         return self.last_status
@@ -151,6 +156,7 @@ class RemoteLoop:
     def _look_around(self) -> None:
         """What only the other node listens to is not worth a message in each cycle."""
         node, driver, (commands, imu) = self._node, self._driver, self._topics
+        self.controller.geometry_warning = self._link.call("geometry_warning")
         if node.active:
             self._link.follow(self._show, self._wheels.listeners > driver.listens_to(commands))
         if node.settings["enable_imu"]:

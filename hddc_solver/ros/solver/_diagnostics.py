@@ -60,6 +60,8 @@ class Diagnostics:
     def _log(self, loop: Source, status: ControlStatus) -> None:
         for advice in self._advice:
             self._node.warn(re.sub(r"[\d.]", "", advice), advice)
+        for key, doubt in _doubts(loop, status).items():
+            self._node.warn(key, doubt)
         if loop.running and self._node.active:
             for drive, fault in zip(loop.platform.drives, status.faults, strict=True):
                 if fault and drive.name not in loop.controller.parameters["disabled_drives"]:
@@ -123,9 +125,20 @@ class Diagnostics:
             concerns.append("Messages are being dropped.")
         if any(status.faults):
             concerns.append("A drive is off or at fault.")
+        concerns += _doubts(loop, status).values()
         if loop.open_loop:
             concerns.append("Open loop: nothing is measured.")
         return (WARN, " ".join(concerns)) if concerns else (OK, "Running.")
+
+
+def _doubts(loop: Source, status: ControlStatus) -> dict[str, str]:
+    """What makes the odometry worse, by its key in the log."""
+    fault = getattr(status, "gyro_fault", "")
+    doubts = {
+        "geometry": loop.controller.geometry_warning,
+        "gyro": fault and f"The gyro is not used: {fault.rstrip('.')}.",
+    }
+    return {key: doubt for key, doubt in doubts.items() if doubt}
 
 
 def _drive_part(name: str, fault: str, residual: float, measured: bool) -> Part:

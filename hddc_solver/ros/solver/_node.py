@@ -24,6 +24,7 @@ from ._diagnostics import Diagnostics
 from ._loop import TopicLoop
 from ._parameters import NODE_PARAMETERS
 from ._reports import Reports
+from ._saving import save_platform
 from ._source import Source, SourceFactory
 
 
@@ -50,6 +51,7 @@ class SolverNode(ManagedNode):
         self._made.callback(self.loop.close)
         self.settings.show(self.loop.controller.parameters)
         self.entities.order(Trigger, "reset_odometry", self._reset_odometry)
+        self.entities.order(Trigger, "save_platform", self._save_platform)
         self.entities.subscribe(PoseWithCovarianceStamped, "set_pose", self._set_pose)
         self._diagnostics.follow(self.loop)
         for note in platform.notes:
@@ -102,6 +104,10 @@ class SolverNode(ManagedNode):
     def _reset_odometry(self, _request: Any) -> str:
         self.loop.controller.reset_odometry()
         return "The pose is zero."
+
+    def _save_platform(self, _request: Any) -> str:
+        controller = self.loop.controller
+        return str(save_platform(controller.learned_platform(), controller.geometry_warning))
 
 
 def _for_controller(changes: Changes) -> Changes:
