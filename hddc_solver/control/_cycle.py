@@ -38,6 +38,7 @@ class Cycle:
         time = number("t", t)
         records.readings.take(angles, speeds, positions)
         self._keep_time(time)
+        records.readings.hold_spikes(records.clock, records.output.commands)
         records.readings.count_misses(records.clock.late)
         if not acting:
             records.commands.reset()

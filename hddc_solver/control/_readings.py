@@ -1,20 +1,29 @@
 """The sensors' latest sample."""
 
-from math import remainder, tau
+from math import inf, remainder, tau
 from typing import Any
 
 from ..kinematics._arrays import Buffer, buffer, copy
+from ._clock import Clock
 from ._commands import Timed
 from ._corrections import Corrections
+from ._gate import HARDEST_KICK, HELD, Gate
 from ._state import State
 
 MAX_ANGLE = 1e15  # rad. Beyond it a double no longer resolves a fraction of a turn.
 MAX_SPEED = 1e4  # rad/s. No hub motor turns that fast.
 PATIENCE = 3  # bad samples in a row that are ridden out; a bus loses single frames routinely.
+SPEED_STEP = 0.5  # rad/s. Above a tick of a differenced encoder, and too little to move a base.
+REBOUND = 1.5  # times its speed by which an edge can change a rolling wheel's at once
+HARDEST_REBOUND = 10.0  # rad/s. Beyond that, the tyre skids and the change takes time.
+ANGLE_STEP = 0.05  # rad that a castor may turn unannounced, as play and a coarse encoder allow.
 
 
 class Readings(State):
-    """A drive with a bad number is not ``valid``, and keeps its last good values."""
+    """A drive with a bad number is not ``valid``, and keeps its last good values.
+
+    A speed or an angle that jumps as no wheel or castor can keeps its last value too.
+    """
 
     angles: Buffer
     """Of the pivots, in rad, with their ``swings`` since the last sample."""
@@ -38,6 +47,8 @@ class Readings(State):
     """How many samples so far held a number that could not be used."""
     interrupted: bool
     """Whether the caller has missed readings before this sample."""
+    wheel_gate: Gate
+    pivot_gate: Gate
 
     def take(self, pivot_angles: Any, wheel_speeds: Any, wheel_positions: Any) -> None:
         """An array of the wrong shape raises, and changes nothing."""
@@ -50,6 +61,33 @@ class Readings(State):
         self.has_positions, self.invalid = wheel_positions is not None, 0
         for i in range(self.geometry.count):
             self._take_drive(i, angles[i], speeds[2 * i], speeds[2 * i + 1])
+
+    def hold_spikes(self, clock: Clock, commands: list[float]) -> None:
+        """The floor can kick a wheel, and its motor can spin it up as if it were in the air.
+
+        Pivots have separate encoders, so all that jump alike bear each other out.
+        """
+        geometry, known = self.geometry, clock.passed > 0.0 and not clock.broken
+        dt = max(clock.passed, clock.period)
+        alike: bool = geometry.count > 1
+        for i in range(geometry.count):
+            alike = alike and abs(self.swings[i] - self.swings[0]) < ANGLE_STEP
+        for i in range(geometry.count):
+            if not self.valid[i]:
+                continue
+            slack, rims = 0.0 if known and self.credit[i] == PATIENCE else inf, 0.0
+            for j in range(2 * i, 2 * i + 2):
+                torque = abs(commands[j])
+                if not self.settings.effort:
+                    torque = geometry.max_torque[j] if commands[j] else 0.0
+                reach = (HARDEST_KICK / geometry.radius[j] + torque / self.body.spin[j]) * dt
+                reach += min(REBOUND * abs(self.speeds[j] - self.changes[j]), HARDEST_REBOUND)
+                if self.wheel_gate.judge(j, self.changes[j], SPEED_STEP + reach + slack) == HELD:
+                    self.speeds[j], self.changes[j] = self.speeds[j] - self.changes[j], 0.0
+                rims += abs(self.speeds[j]) * geometry.radius[j]
+            reach = inf if alike else (rims + HARDEST_KICK * dt) * dt / geometry.offset[i]
+            if self.pivot_gate.judge(i, self.swings[i], ANGLE_STEP + reach + slack) == HELD:
+                self.angles[i], self.swings[i] = self.angles[i] - self.swings[i], 0.0
 
     def place(self, corrections: Corrections) -> None:
         """Put the base's geometry at these angles, and find the pivots' velocities."""

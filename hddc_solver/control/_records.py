@@ -18,6 +18,7 @@ BLOCKED_SHARE = 0.25  # of the speed that is asked. No load or slope slows a bas
 
 ZEROS, TRACK, PUSH, BRAKE = range(4)
 SOUND, STUCK, FROZEN, ONE_WHEEL, DISAGREES, SWAPPED = range(6)
+REVERSED, MISSCALED = range(6, 8)  # of a gyro, which may also be SOUND, FROZEN, or DISAGREES
 
 
 def headway(speed: float, asked: float) -> float:
@@ -36,6 +37,8 @@ class Estimate(State):
     covariance: Matrix
     gyro_rate: float
     """The gyro's reading less its bias, in rad/s; 0 without one."""
+    gyro_fault: int
+    """Why it is left out, or SOUND."""
     used: Buffer
     """For each drive, 1 if this sample counts on it."""
     outlier: int = -1
@@ -44,6 +47,8 @@ class Estimate(State):
     """Measured minus fitted pivot velocities, also of the drives that were left out."""
     misfit: float
     """The outlier's residual, or without one that of all drives, in m/s."""
+    slipping: bool
+    """Whether even the drives that are used disagree, by more than noise and ``slip_threshold``."""
     smallest_singular_value: float
     pose: Vector
     pose_covariance: Matrix

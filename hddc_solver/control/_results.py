@@ -51,3 +51,5 @@ class ControlStatus:
     """From a measurement until its command shows in the wheels' speeds, in s, as found so far."""
     runaway: bool = False
     """Whether braking sped the base up, so that the wheels get zeros and it may roll."""
+    gyro_fault: str = ""
+    """Why the gyro is left out; empty if it is in use, or if there is none."""

@@ -7,7 +7,7 @@ import numpy as np
 from ..description import Platform
 from ._cycle import Cycle
 from ._results import ControlStatus
-from .health._diagnosis import faults
+from .health._diagnosis import GYRO_FAULTS, faults
 
 _WHEEL_BRAKE = ("halted", "runaway", "released")
 
@@ -46,4 +46,5 @@ def status_of(cycle: Cycle, names: Sequence[str], platform: Platform) -> Control
         records.health.stalled and state == "twist",
         estimate.delay,
         names[cycle.machine.state] == "released",
+        GYRO_FAULTS[estimate.gyro_fault],
     )

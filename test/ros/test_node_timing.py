@@ -10,6 +10,7 @@ from sensor_msgs.msg import JointState
 
 from hddc_solver import Controller, load_platform
 from hddc_solver.ros.solver._joints import Joints
+from hddc_solver.ros.solver._speeds import Differentiator
 
 ROBILE = load_platform("robile4")
 STAMP_ERRORS = {
@@ -53,6 +54,23 @@ def test_positions_that_repeat_under_new_stamps_give_the_true_speed(rig):
     speeds = [each.twist.twist.linear.x for each in base.odometry[40:]]
     assert speeds == pytest.approx([0.4] * 60, abs=0.02)
     assert base.pose[0] == pytest.approx(0.4, abs=0.01)
+
+
+@pytest.mark.parametrize("jitter", [0.0, 0.4])
+@pytest.mark.parametrize("period", [0.001, 0.002, 0.01])
+def test_the_first_move_counts_in_full_if_positions_change_every_ten_milliseconds(period, jitter):
+    differentiator, controller = Differentiator([35.0] * 8), Controller(ROBILE)
+    random, now, last = np.random.default_rng(0), 0.0, -np.inf
+    for k in range(round(3.5 / period)):
+        rolled = 0.002 * np.clip(round(1000 * k * period) // 10 - 20, 0, 300)
+        t, positions = period * (k + random.uniform(0, jitter)), np.full(8, rolled / RADIUS)
+        speeds, last = differentiator.update(positions, t - last), t
+        if speeds is not None:
+            now = now if differentiator.stale else t
+            pose = controller.step(
+                now, np.zeros(4), *np.reshape([speeds, positions], (2, 4, 2))
+            ).pose
+    assert pose[0] == pytest.approx(0.6, abs=0.006)
 
 
 def test_positions_that_are_not_those_of_the_velocities_are_not_used(rig):

@@ -41,7 +41,7 @@ class Estimator(State):
         path = self.gyro.update(records, path)
         if seen:
             self.odometry.advance(records, self.travel, path, self.unseen, gap)
-            self.odometry.add_geometry_error(records, self.gyro.wheel_share)
+            self.odometry.add_lasting_errors(records, self.gyro)
             self.unseen = 0.0
         self.learner.update(records)
         self.grip.update(records)

@@ -7,10 +7,12 @@ from ...kinematics._vectors import ZERO, Vector, blend, subtract
 from .._clock import LONGEST_BRIDGE
 from .._records import Estimate, Records
 from .._state import State
+from ._gyro import GyroFusion
 from ._travel import Travel
 
 HARDEST_BRAKING = 5.0  # m/s², by a base's tyres and motors
 SIGMAS = 3.0  # standard deviations at which the worst error of a gap lies.
+SLIP_TIME = 0.1  # s for which a wheel's slip keeps its sign, so that it does not average out.
 
 
 class Odometry(State):
@@ -58,25 +60,28 @@ class Odometry(State):
         if gap:
             self._add_gap(estimate, travel.stray, dt)
         else:
-            self._spread(estimate.covariance, estimate.pose_covariance, 1.0)
+            noise = buffer()
+            lasting = max(SLIP_TIME / dt, 1.0) if estimate.slipping and dt else 1.0
+            for j in range(9):
+                noise[j] = lasting * estimate.covariance[j]
+            self._spread(noise, estimate.pose_covariance, 1.0)
         self.previous = estimate.best_twist if travel.known else path
 
-    def add_geometry_error(self, records: Records, wheel_share: float) -> None:
-        """S ← S + B E. Each pivot's velocity is off by a share of itself, and E is the fit's."""
-        if self.settings.geometry_error:
+    def add_lasting_errors(self, records: Records, gyro: GyroFusion) -> None:
+        """S ← S + B E. Each pivot's velocity is off by a share of itself, and E is the fit's.
+
+        Its last row also has the gyro's errors, of scale and of bias.
+        """
+        if self.settings.geometry_error or gyro.wheel_share < 1.0:
             vx, vy, wz = self.mean
             x, y, _ = self.body.middle
             speed = sqrt((vx - wz * y) ** 2 + (vy + wz * x) ** 2 + (wz * self.body.arm) ** 2)
             slide = self.settings.geometry_error * speed / sqrt(self.geometry.count)
-            turn = wheel_share * slide / self.body.arm
+            turn, share = gyro.wheel_share * slide / self.body.arm, 1.0 - gyro.wheel_share
             error = buffer()
-            error[0], error[2], error[4], error[5], error[8] = (
-                slide,
-                turn * y,
-                slide,
-                -turn * x,
-                turn,
-            )
+            error[:6] = [slide, 0.0, turn * y, 0.0, slide, -turn * x]
+            error[6], error[7] = share * gyro.scale_error, share * sqrt(gyro.bias_variance)
+            error[8] = turn
             self._carry(error, records.estimate.pose_sensitivity, 1.0)
 
     def _add_gap(self, estimate: Estimate, stray: float, dt: float) -> None:

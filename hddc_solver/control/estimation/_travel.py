@@ -4,15 +4,18 @@ from math import inf, pi, remainder, tau
 
 from ...kinematics._arrays import Buffer, buffer
 from ...kinematics._vectors import Vector, advanced, clamp, load, store
+from .._gate import HELD, PLAUSIBLE, Gate
 from .._readings import MAX_ANGLE, Readings
 from .._records import Records
 from .._state import State
 
-SLACK = 0.5  # rad by which a wheel's turn may differ from what its speed says. More is a reset.
-LONGEST_HOLD = 0.15  # s of turning on top of that, for positions that are updated seldom.
-MEMORY = 20.0  # rad of turning over which positions and speeds are compared.
-AGREEMENT = 2.0  # factor within which they must agree. Beyond it, positions are not in radians.
-EVIDENCE = 5.0  # rad²/s, the sum of speed × turn, before that is judged: some 10 mm of travel.
+SLACK = 0.5  # rad by which a guess at a wheel's turn in a gap stays clear of half a turn.
+STEP = 0.03  # rad by which a turn may differ from what the speed says: a coarse encoder's tick.
+LONGEST_HOLD = 0.15  # s for which positions that are updated seldom may repeat.
+CLOCK_ERROR = (
+    0.5  # of a turn that a wrong clock may explain. More is a wrong unit, sign or counter.
+)
+VERDICT = 0.2  # rad beyond that, some 10 mm of travel, until a wheel's positions are left out.
 LONGEST_RUN = 5.0  # s. A wheel that turns before and after a longer gap may have stood in between.
 UNTURNED = 0.05  # rad. The wheels of a base that only rocks on its tyres turn by less.
 STANDING = 0.5  # rad/s. Above the noise of a wheel's speed at rest.
@@ -33,8 +36,11 @@ class Travel(State):
     positions: Buffer
     speeds: Buffer
     angles: Buffer
-    by_positions: float
-    by_speeds: float
+    gate: Gate
+    ignored: Buffer
+    """For each wheel, 1 while its positions disagree with its speeds, which then stand in."""
+    unchanged: Buffer
+    """For how long each position has repeated, in s."""
     alive: bool
     """Whether a position has ever changed. Some senders fill in zeros."""
 
@@ -46,39 +52,47 @@ class Travel(State):
         if paired and not dt:  # its turns count in the next cycle
             return
         rates = buffer()
+        expected = buffer()
+        for j in range(2 * self.geometry.count):
+            expected[j] = readings.positions[j]
         if paired and gap:
-            self.known = self._agree() and self._find_turns_in_gap(records, dt, rates)
+            self.known = self._find_turns_in_gap(records, dt, rates)
         elif paired:
-            self.known = self._find_turns(records, dt, rates) and self._agree() and self.alive
+            for j in range(2 * self.geometry.count):
+                rates[j] = self._find_rate(records, j, dt, expected)
+            self.known = self.alive
         if self.known:
             self._compose(records, dt, rates)
         self.started = readings.has_positions
         for j in range(2 * self.geometry.count):
-            self.positions[j], self.speeds[j] = readings.positions[j], readings.speeds[j]
+            self.positions[j], self.speeds[j] = expected[j], readings.speeds[j]
             self.angles[j // 2] = readings.angles[j // 2]
 
-    def _agree(self) -> bool:
-        larger = max(self.by_speeds, self.by_positions)
-        return larger < max(AGREEMENT * min(self.by_speeds, self.by_positions), EVIDENCE)
+    def _find_rate(self, records: Records, j: int, dt: float, positions: list[float]) -> float:
+        """Of the turns that a wrap allows, the likeliest is taken. No jump moves the pose.
 
-    def _find_turns(self, records: Records, dt: float, rates: list[float]) -> bool:
-        """Of the turns that a wrap allows, the likeliest is taken."""
-        by_positions = by_speeds = turned = 0.0
-        for j in range(2 * self.geometry.count):
-            if records.estimate.used[j // 2]:
-                speed = 0.5 * (self.speeds[j] + records.readings.speeds[j])
-                change = records.readings.positions[j] - self.positions[j]
-                surplus = remainder(change - speed * dt, tau) if abs(change) < MAX_ANGLE else inf
-                if abs(surplus) > SLACK + abs(speed) * LONGEST_HOLD:
-                    return False
-                rates[j], self.alive = speed + surplus / dt, self.alive or change != 0.0
-                by_positions += speed * (speed * dt + surplus)
-                by_speeds += speed * speed * dt
-                turned = max(turned, abs(speed) * dt)
-        kept = MEMORY / (MEMORY + turned)
-        self.by_positions = kept * self.by_positions + by_positions
-        self.by_speeds = kept * self.by_speeds + by_speeds
-        return True
+        While a jump is held, the position is replaced. If it lasts, the counter has been set.
+        """
+        speed = 0.5 * (self.speeds[j] + records.readings.speeds[j])
+        change = positions[j] - self.positions[j]
+        if not abs(change) < MAX_ANGLE:
+            return speed
+        surplus, self.alive = remainder(change - speed * dt, tau), self.alive or change != 0.0
+        unsure = CLOCK_ERROR * dt + abs(dt - records.clock.period) + self.unchanged[j]
+        reach = STEP + abs(speed) * unsure + abs(speed - self.speeds[j]) * dt
+        self.unchanged[j] = 0.0 if change else min(self.unchanged[j] + dt, LONGEST_HOLD)
+        verdict = self.gate.judge(j, surplus, reach) if change else PLAUSIBLE
+        if verdict == HELD:
+            positions[j] = self.positions[j] + speed * dt
+        if verdict != PLAUSIBLE:
+            return speed
+        allowed, limit = CLOCK_ERROR * abs(speed) * dt, VERDICT + abs(speed) * LONGEST_HOLD
+        if self.gate.convicts(j, surplus, allowed, limit) and not self.ignored[j]:
+            self.ignored[j] = 1.0
+            return speed + (surplus - self.gate.lead[j]) / dt
+        if not self.gate.doubt[j]:
+            self.ignored[j] = 0.0
+        return speed if self.ignored[j] else speed + surplus / dt
 
     def _find_turns_in_gap(self, records: Records, dt: float, rates: list[float]) -> bool:
         """A change of more than a turn shows that the sender went on counting.
@@ -91,7 +105,7 @@ class Travel(State):
         for j in range(2 * self.geometry.count):
             if estimate.used[j // 2]:
                 change = abs(readings.positions[j] - self.positions[j])
-                if not change < MAX_ANGLE:
+                if self.ignored[j] or not change < MAX_ANGLE:
                     return False
                 turned, farthest = max(turned, change), max(farthest, abs(readings.positions[j]))
                 fastest = max(fastest, abs(self.speeds[j]), abs(readings.speeds[j]))

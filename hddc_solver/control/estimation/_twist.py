@@ -7,7 +7,7 @@ from ...kinematics._geometry import Geometry
 from ...kinematics._vectors import ZERO, Vector, advanced, load, store
 from .._records import SOUND, Records
 from .._state import State
-from ._outlier import Outlier
+from ._outlier import SIGNIFICANT, Outlier
 
 NOISE_MEMORY = 100  # samples that a mean is taken over, for an error of about a tenth
 BURST = 10.0  # A sample with this many times the usual variance is no ordinary noise.
@@ -90,6 +90,8 @@ class TwistEstimator(State):
             change += (residual - estimate.residual[j]) ** 2 * estimate.used[j // 2]
             estimate.residual[j] = residual
         estimate.misfit, first = sqrt(self.search.misfit), 2 * estimate.outlier
+        noise = SIGNIFICANT * self.pivot_variance
+        estimate.slipping = self.search.misfit > self.settings.slip_threshold**2 + noise
         if first >= 0:
             estimate.misfit = hypot(estimate.residual[first], estimate.residual[first + 1])
         change = min(change / max(2 * active - 3, 1), BURST * self.pivot_variance + MIN_STEP)

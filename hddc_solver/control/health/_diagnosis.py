@@ -1,8 +1,18 @@
-"""Why a drive is left out, in words."""
+"""Why a drive or the gyro is left out, in words."""
 
 from collections.abc import Sequence
 
-from .._records import DISAGREES, FROZEN, ONE_WHEEL, SOUND, STUCK, SWAPPED, Records
+from .._records import (
+    DISAGREES,
+    FROZEN,
+    MISSCALED,
+    ONE_WHEEL,
+    REVERSED,
+    SOUND,
+    STUCK,
+    SWAPPED,
+    Records,
+)
 
 _DEAD = "is stuck at one reading: a dead encoder, or no contact"
 _CAUSES = {
@@ -12,6 +22,13 @@ _CAUSES = {
     ONE_WHEEL: "the {side} wheel slips, is off the ground, or has the wrong sign",
     DISAGREES: "disagrees with the other drives: it slips, or its pivot offset or signs are wrong",
     SWAPPED: "two drives seem swapped; check the joints of {swapped}",
+}
+GYRO_FAULTS = {
+    SOUND: "",
+    FROZEN: "is stuck at one reading",
+    REVERSED: "turns against the wheels: it is upside down, or has the wrong sign",
+    MISSCALED: "turns more or less than the wheels: check its scale, and the wheels' size",
+    DISAGREES: "disagrees with the wheels: check its axis, its unit and its bias",
 }
 _CONTRADICTION = (
     "the drives disagree, so the base is stopped: check offsets, signs, joint names and grip"

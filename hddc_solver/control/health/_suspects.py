@@ -7,6 +7,8 @@ distance. A base that has driven smoothly has proven its wiring, and gets more p
 from math import hypot
 
 from ...kinematics._arrays import Buffer, buffer
+from ...kinematics._vectors import clamp
+from .._gate import Gate
 from .._records import DISAGREES, FROZEN, ONE_WHEEL, SOUND, STUCK, SWAPPED, Records
 from .._state import State
 from ._swaps import find_swaps
@@ -27,6 +29,8 @@ PARDON_TIME = 1.0  # s of agreement, in motion, before a drive comes back.
 PARDON_SHARE = 0.5  # of the allowed residual. The gap keeps a drive from coming and going.
 TELLING_SPEED = 2.0  # times slip_threshold. At lower speeds a faulty drive would agree too.
 LESSER_ERROR = 0.5  # If one wheel's error is under this share of the other's, it is that other's.
+USUAL_DRAG = 0.04  # of its travel by which a castor may skid. An offset of 3° makes it a hundredth.
+DRAG_VERDICT = 0.08  # m beyond that. At SPEED_SHARE it takes over 0.7 m, which no sill lasts.
 
 
 class Suspects(State):
@@ -38,6 +42,7 @@ class Suspects(State):
     agreed_for: Buffer
     first_speeds: Buffer
     """The wheels' readings when the suspicion began."""
+    pivots: Gate
 
     def update(self, records: Records, resting: bool) -> None:
         """``resting``: every command is zero or gone, which ends a contradiction."""
@@ -45,6 +50,7 @@ class Suspects(State):
         vx, vy, wz = estimate.twist
         speed = hypot(vx, vy) + abs(wz) * self.body.reach
         allowed = self.settings.slip_threshold + SPEED_SHARE * speed
+        self._check_pivots(records)
         self._pardon(records, allowed)
         suspected = buffer()
         count = 0
@@ -61,6 +67,26 @@ class Suspects(State):
             gross: bool = estimate.misfit > GROSS * allowed + records.output.scrub + spin
             change = weight if gross else -FORGIVING * weight
             self.contradiction = max(0.0, self.contradiction + change)
+
+    def _check_pivots(self, records: Records) -> None:
+        """The law drags a castor whose pivot reads wrongly askew, until little residual shows.
+
+        But its wheels then keep saying that it turns, and its pivot that it does not.
+        """
+        readings, dt, dragged, culprit = records.readings, records.clock.dt, 0, -1
+        for i in range(self.geometry.count):
+            way = abs(readings.velocities[2 * i] - records.estimate.residual[2 * i]) * dt
+            way *= readings.valid[i]
+            turn = readings.swings[i] + records.estimate.twist[2] * dt
+            skid = readings.velocities[2 * i + 1] * dt - self.geometry.offset[i] * turn
+            if i == records.estimate.outlier and records.health.hindrance[i]:
+                skid -= records.estimate.residual[2 * i + 1] * dt  # the other drives know better
+            skid = clamp(skid, -SPEED_SHARE * way, SPEED_SHARE * way)
+            if self.pivots.convicts(i, skid, USUAL_DRAG * way, DRAG_VERDICT):
+                culprit = i
+            dragged += abs(self.pivots.doubt[i]) > PARDON_SHARE * DRAG_VERDICT
+        if culprit >= 0 and dragged == 1 and self.causes[culprit] == SOUND:
+            self.causes[culprit], self.agreed_for[culprit] = DISAGREES, 0.0
 
     def _find(self, records: Records, suspected: list[float]) -> int:
         """Mark and count the drives that explain the misfit. Only a majority can outvote one."""
@@ -116,7 +142,8 @@ class Suspects(State):
             if self.causes[i] == SWAPPED:  # only a rotation shows a swap
                 telling = abs(wz) * self.body.arm
             residual = hypot(estimate.residual[2 * i], estimate.residual[2 * i + 1])
-            if not records.readings.valid[i] or residual > PARDON_SHARE * allowed:
+            dragged: bool = abs(self.pivots.doubt[i]) > PARDON_SHARE * DRAG_VERDICT
+            if not records.readings.valid[i] or dragged or residual > PARDON_SHARE * allowed:
                 self.agreed_for[i] = 0.0
             elif telling > TELLING_SPEED * self.settings.slip_threshold:
                 self.agreed_for[i] += records.clock.dt
