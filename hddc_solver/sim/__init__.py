@@ -8,7 +8,7 @@ from ._course import COURSE
 from ._log import CourseLog
 from ._loop import drive_course
 from ._plant import Plant
-from ._world import WORLDS, Encoders, Gyro, Load, Sill, World
+from ._world import WORLDS, Encoders, Gyro, Load, Sill, Suspension, Tyres, World
 
 __all__ = [
     "COURSE",
@@ -20,6 +20,8 @@ __all__ = [
     "PivotP",
     "Plant",
     "Sill",
+    "Suspension",
+    "Tyres",
     "World",
     "drive_course",
 ]

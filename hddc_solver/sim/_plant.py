@@ -44,6 +44,10 @@ def non_negative(name: str, value: float) -> float:
 def _start(engine: str, scene: Scene, gui: bool) -> Engine:
     """Only the engine that is used must be installed."""
     if engine == "gazebo":
+        if scene.world.tyres or scene.world.suspension:
+            raise InputError(
+                "Gazebo's base is rigid, so tyres and suspension need the engine mujoco"
+            )
         from ._gazebo import GazeboEngine
 
         return GazeboEngine(scene, gui)

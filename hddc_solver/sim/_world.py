@@ -13,6 +13,7 @@ from ..description import Platform
 from ..description._bodies import GRAVITY
 from ..errors import InputError
 
+_HARDEST = 0.001  # s; two time steps of the physics
 _MOST_BITS = 52  # of a double's fraction; a finer encoder would read the same
 
 
@@ -118,6 +119,40 @@ class Gyro:
 
 
 @dataclass(frozen=True)
+class Tyres:
+    """Plain contacts, in place of soft tyres that keep both wheels of a drive on the floor.
+
+    Attributes:
+        time_constant: of a contact, in s: MuJoCo's ``solref``. 0.004 is hard, and 0.02 soft.
+    """
+
+    time_constant: float = 0.004
+
+    def __post_init__(self) -> None:
+        _check(self)
+        if not _HARDEST <= self.time_constant <= 1:
+            raise _refusal(self, "time_constant", f"from {_HARDEST} to 1 s")
+
+
+@dataclass(frozen=True)
+class Suspension:
+    """The vertical spring of each drive.
+
+    Attributes:
+        stiffness: in N/m.
+        damping: in N s/m.
+    """
+
+    stiffness: float = 1e5
+    damping: float = 1500.0
+
+    def __post_init__(self) -> None:
+        _check(self)
+        if not self.stiffness:
+            raise _refusal(self, "stiffness", "above 0")
+
+
+@dataclass(frozen=True)
 class World:
     """The conditions that a plant adds to the platform file. The controller does not know them.
 
@@ -131,6 +166,8 @@ class World:
         delay: the time until a command acts, in s, added to the control loop's own delay.
         encoders: the joint encoders.
         gyro: a gyro, or None.
+        tyres: the contacts, or None for soft tyres that fit the load. Only in MuJoCo.
+        suspension: the drives' springs, or None for ones that fit the weight. Only in MuJoCo.
     """
 
     slope: float = 0.0
@@ -142,6 +179,8 @@ class World:
     delay: float = 0.0
     encoders: Encoders = Encoders()
     gyro: Gyro | None = None
+    tyres: Tyres | None = None
+    suspension: Suspension | None = None
 
     def __post_init__(self) -> None:
         _check(self, signed=("slope", "uphill"))
@@ -153,12 +192,11 @@ class World:
         if not (isinstance(sills, tuple | list) and all(isinstance(s, Sill) for s in sills)):
             raise _refusal(self, "sills", "a tuple of Sill")
         object.__setattr__(self, "sills", tuple(sills))
-        if not isinstance(self.load, Load | None):
-            raise _refusal(self, "load", "a Load or None")
         if not isinstance(self.encoders, Encoders):
             raise _refusal(self, "encoders", "an Encoders")
-        if not isinstance(self.gyro, Gyro | None):
-            raise _refusal(self, "gyro", "a Gyro or None")
+        for kind in (Load, Gyro, Tyres, Suspension):
+            if not isinstance(getattr(self, name := kind.__name__.lower()), kind | None):
+                raise _refusal(self, name, f"a {kind.__name__} or None")
 
     def gravity(self) -> tuple[float, float, float]:
         """Gravity in the world frame, in m/s². A slope tilts gravity instead of the floor."""
@@ -197,6 +235,7 @@ WORLDS: Mapping[str, World] = MappingProxyType(
         "filtered": World(encoders=Encoders(speed_filter=0.02, speed_noise=0.05)),
         "worn": World(offset_error=math.radians(3), radius_error=0.005),
         "late": World(delay=0.02),
+        "hard": World(tyres=Tyres(), suspension=Suspension()),
     }
 )
 """The named worlds of ``hddc demo --world`` and ``hddc_sim``. ``WORLD_NAMES`` repeats the keys."""

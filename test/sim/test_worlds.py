@@ -11,7 +11,19 @@ from hddc_solver._sim_names import WORLD_NAMES
 
 pytest.importorskip("mujoco")
 
-from hddc_solver.sim import WORLDS, Encoders, Gyro, Load, PivotP, Plant, Sill, World, drive_course
+from hddc_solver.sim import (
+    WORLDS,
+    Encoders,
+    Gyro,
+    Load,
+    PivotP,
+    Plant,
+    Sill,
+    Suspension,
+    Tyres,
+    World,
+    drive_course,
+)
 
 ROBILE = load_platform("robile4")
 RADIUS, MASS, GRAVITY = 0.0525, 74.0, 9.81
@@ -80,6 +92,23 @@ def test_a_pushed_base_turns_towards_the_side_of_its_load(side):
     plant = Plant(ROBILE, world=World(load=Load(60.0, y=0.1 * side)))
     plant.step(ONES, 0.3)
     assert side * plant.twist[2] > 0.01
+
+
+def height(**parts):
+    plant = Plant(ROBILE, world=World(**parts))
+    plant.step(0 * ONES, 1.0)
+    return plant._engine.data.qpos[2]
+
+
+@pytest.mark.parametrize("stiffness", [2e4, 1e5])
+def test_a_load_compresses_the_suspension_by_its_weight(stiffness):
+    parts = {"tyres": Tyres(), "suspension": Suspension(stiffness)}
+    sag = height(**parts) - height(load=Load(40.0), **parts)
+    assert sag == pytest.approx(40 * GRAVITY / (4 * stiffness), rel=0.1)
+
+
+def test_softer_tyres_sink_deeper():
+    assert height(tyres=Tyres(0.02)) < height(tyres=Tyres(0.004)) - 1e-4
 
 
 def test_wear_fills_its_bounds_and_stays_in_them():
@@ -269,6 +298,10 @@ def test_a_padded_wall_takes_an_impact_like_a_critically_damped_spring(speed):
         (lambda: Encoders(wheel_bits=16.5), "Encoders.wheel_bits is 16.5.*whole number"),
         (lambda: Encoders(pivot_bits=4096), "Encoders.pivot_bits is 4096.*bits"),
         (lambda: Gyro(noise=-1.0), "Gyro.noise is -1.0"),
+        (lambda: Tyres(0.0), "Tyres.time_constant is 0.0.*from 0.001"),
+        (lambda: Suspension(stiffness=0), "Suspension.stiffness is 0.*above 0"),
+        (lambda: World(tyres=0.004), "World.tyres is 0.004.*Tyres"),
+        (lambda: Plant(ROBILE, world="hard", engine="gazebo"), "need the engine mujoco"),
     ],
 )
 def test_bad_values_are_refused_by_name(misuse, message):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...description import Drive, Platform
 from ...description._bodies import GRAVITY, PASSIVE_FRICTION, Bodies, Body, DriveBodies, bodies_of
 from .._engine import FINEST_STEP, LOAD_SIZE, SILL_LENGTH, WALL_AWAY, WALL_SIZE, Scene, servo_gains
-from .._world import Load, World
+from .._world import Load, Suspension, World
 
 TIME_STEP = FINEST_STEP
 
@@ -35,7 +35,9 @@ def build_model(scene: Scene) -> Any:
     if world.load is not None and world.load.mass:
         _add_load(chassis, world.load)
     for index, (drive, parts) in enumerate(zip(platform.drives, bodies.drives, strict=True)):
-        castor = _add_castor(chassis, index, drive, parts, stiffness, loads[index])
+        castor = _add_castor(
+            chassis, index, drive, parts, stiffness, loads[index], world.suspension
+        )
         for side, sign in enumerate((drive.left_sign, drive.right_sign)):
             name = f"wheel{2 * index + side}"
             _add_wheel(castor, name, parts.wheels[side], sign, parts.wheel_damping, drive)
@@ -44,6 +46,8 @@ def build_model(scene: Scene) -> Any:
     for index, load in enumerate(passive_loads):
         _add_passive(chassis, index, bodies, load)
     model = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    if world.tyres:
+        return model
     for wheel in range(2 * len(platform.drives)):
         weight = GRAVITY * bodies.drives[wheel // 2].mass
         _inflate(model, f"wheel{wheel}", (loads[wheel // 2] + weight) / 2)
@@ -72,10 +76,13 @@ def _surroundings(
     root = Element("mujoco")
     _add(root, "compiler", angle="radian", autolimits="true")
     gravity = world.gravity()
-    option = _add(root, "option", timestep=TIME_STEP, cone="elliptic", impratio=30, gravity=gravity)
+    time, ratio = (world.tyres.time_constant, 10) if world.tyres else (_TYRE_TIME, 30)
+    option = _add(
+        root, "option", timestep=TIME_STEP, cone="elliptic", impratio=ratio, gravity=gravity
+    )
     _add(option, "flag", eulerdamp="disable")  # contacts do not see it, so a heavy base bounces
     default = _add(root, "default")
-    _add(default, "geom", friction=floor_friction, solref=(_TYRE_TIME, 1))
+    _add(default, "geom", friction=floor_friction, solref=(time, 1))
     stiff = {"solreffriction": (4 * TIME_STEP, 1), "solimpfriction": (0.99, 0.99, 0.001)}
     _add(default, "joint", frictionloss=joint_friction, **stiff)
     floor = _add(root, "worldbody")
@@ -116,14 +123,21 @@ def _add_passive(chassis: Element, index: int, bodies: Bodies, load: float) -> N
 
 
 def _add_castor(
-    chassis: Element, index: int, drive: Drive, parts: DriveBodies, stiffness: float, load: float
+    chassis: Element,
+    index: int,
+    drive: Drive,
+    parts: DriveBodies,
+    stiffness: float,
+    load: float,
+    given: Suspension | None,
 ) -> Element:
     """The spring is preloaded with the drive's load, so the chassis stands level."""
     body = parts.castor
     castor = _add(chassis, "body", pos=(drive.x, drive.y, 0))
     _add(castor, "inertial", pos=body.centre, mass=body.mass, diaginertia=body.inertia)
-    stiffness = min(stiffness, parts.mass * (0.5 / TIME_STEP) ** 2)  # what the time step resolves
-    damping = np.sqrt(stiffness * parts.mass)
+    fastest = 0.5 / TIME_STEP  # 1/s; what the time step resolves
+    stiffness = min(given.stiffness if given else stiffness, parts.mass * fastest**2)
+    damping = min(given.damping, parts.mass * fastest) if given else np.sqrt(stiffness * parts.mass)
     spring = {"stiffness": stiffness, "springref": -load / stiffness, "damping": damping}
     _add(castor, "joint", type="slide", frictionloss=0, **spring)
     _add(castor, "joint", name=f"pivot{index}", ref=drive.pivot_offset, damping=parts.pivot_damping)
