@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -163,3 +164,11 @@ def rig(ros, capfd):
     yield make
     for each in rigs:
         each.close()
+
+
+@pytest.fixture
+def hangups():
+    """Under nohup, children would inherit an ignored SIGHUP. They inherit no handler."""
+    before = signal.signal(signal.SIGHUP, lambda *_: None)
+    yield
+    signal.signal(signal.SIGHUP, before)

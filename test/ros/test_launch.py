@@ -178,6 +178,7 @@ def test_a_launch_ends_when_one_of_its_processes_is_killed(ros, launch, name, vi
 
 @pytest.mark.parametrize("name", ["sim.launch.py", "robot.launch.py"])
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.usefixtures("hangups")
 def test_a_signal_to_the_launch_ends_its_processes_in_order(ros, launch, name, ending):
     process = moving(ros, launch, name)
     process.popen.send_signal(getattr(signal, ending))

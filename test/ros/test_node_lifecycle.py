@@ -186,6 +186,7 @@ def test_an_invalid_transition_by_number_is_refused(rig, number):
     ("ending", "executor"),
     [(signal.SIGINT, "fast"), (signal.SIGTERM, "fast"), (signal.SIGHUP, "plain")],
 )
+@pytest.mark.usefixtures("hangups")
 def test_a_signal_under_load_ends_in_zeros_and_exit_0(ros, ending, executor):
     node = ros.start(
         "hddc_solver.ros.solver._node",
