@@ -66,8 +66,8 @@ lint: .venv/.lint
 format: .venv/.lint
 	$(call inside,.venv) ruff format .
 
-# The measurements of speed, or another script: make bench BENCH=tracking ARGS=course
-BENCH ?= speed node robot
+# The measurements of speed and the random campaign, or another script: make bench BENCH=tracking ARGS=course
+BENCH ?= speed node robot campaign
 bench: $(VENV)/.package $(VENV)/.tf2 $(VENV)/.bench
 	missed=0; for name in $(BENCH); do \
 		$(call inside,$(VENV)) python benchmarks/$$name.py $(ARGS) || missed=1; \

@@ -177,7 +177,7 @@ def released(setup, speed=0.3):
     return loop.run(1.0, (speed, 0.0, 0.0)).twists[:, 0].max() / speed
 
 
-def sill(setup, height, skew, speed):
+def sill(setup, height, skew, speed, world="flat"):
     """Whether every drive passes a sill in 1.5 times the nominal time plus 1.5 s, and any blame."""
     points = np.array([complex(drive.x, drive.y) for drive in setup.platform.drives])
     skew = math.radians(skew) * (-1) ** setup.seed
@@ -185,7 +185,7 @@ def sill(setup, height, skew, speed):
     run_up = 0.25 + np.random.default_rng(setup.seed).uniform(0, 0.05)
     middle = (points * normal).real.max() / normal.real + run_up
     length = middle + (clear - (points * normal).real.min()) / normal.real
-    loop = setup.start(World(sills=(Sill(height, middle, skew),)), angles=0.0)
+    loop = setup.start(replace(WORLDS[world], sills=(Sill(height, middle, skew),)), angles=0.0)
 
     def crossed():
         x, y, yaw = loop.plant.pose

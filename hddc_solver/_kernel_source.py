@@ -32,7 +32,7 @@ _NUMBERS = {"float": "double", "int": "int", "bool": "bint", "Vector": "Vector"}
 
 def digest(files: Iterable[str]) -> int:
     """A checksum of these files and of the roots, by which an outdated kernel is known."""
-    paths = {*(PACKAGE / name for name in files), *_roots()}
+    paths = {*(PACKAGE / name for name in files), *_roots(), Path(__file__).resolve()}
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(paths) if path.exists()))
 
 

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from ..kinematics._vectors import Vector
+from ..kinematics._vectors import Vector, clamp
 from ._records import TRACK, Records
 from ._state import State
 
@@ -32,15 +32,21 @@ class Behaviour(State):
 def begin_tracking(records: Records) -> None:
     """A ramp that was being tracked goes on. Any other starts from the measured twist."""
     reference = records.reference
-    if reference.law != TRACK or records.clock.broken:
+    if reference.law != TRACK or records.clock.broken or records.readings.interrupted:
         reference.ramp.restart(records.estimate.twist)
         reference.law, reference.restarted = TRACK, True
 
 
 def ramp_time(records: Records) -> float:
-    """This cycle's step, in s. A ramp that is new has no gap to make up."""
-    clock = records.clock
-    return min(clock.dt, clock.period) if records.reference.restarted else clock.dt
+    """This cycle's step, in s. A ramp that is new has no gap to make up.
+
+    The very first cycle has no step of its own, and takes the age of its command.
+    """
+    clock, commands = records.clock, records.commands
+    if not records.reference.restarted:
+        return clock.dt
+    age = clock.now - max(commands.twist.time, commands.wrench.time)
+    return clamp(clock.dt if clock.samples or not commands.are_fresh() else age, 0.0, clock.period)
 
 
 def follow(records: Records, goal: Vector) -> None:

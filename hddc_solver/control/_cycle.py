@@ -81,6 +81,7 @@ class Cycle:
         records, clock = self.stages.records, self.stages.records.clock
         if not abs(t) < MAX_TIME:
             self.stop(False)
+            self.machine.let_go(records)
             records.readings.skipped += 1
             t = clock.now
         went_back: bool = t < clock.now

@@ -48,12 +48,12 @@ class Machine:
             self._fire(event)
 
     def stop(self, records: Records, brake: bool) -> None:
-        """A base that is already being stopped and held goes on as it is."""
+        """A base that is already being held goes on as it is."""
         records.reference.ramp.urgent = True
-        if brake:
-            self._fire(BRAKE_FIRST)
-        elif not records.settings.hold_position:
+        if not (brake or records.settings.hold_position):
             self.let_go(records)
+        elif brake:
+            self._fire(BRAKE_FIRST)
         elif self._fire(STOP):
             records.reference.reset()
 

@@ -1,6 +1,6 @@
 """The reference twist: limits on speed, acceleration and jerk that keep the direction."""
 
-from math import exp, hypot, inf
+from math import atan2, cos, exp, hypot, inf, sin
 
 from ..kinematics._vectors import ZERO, Vector, advanced, clamp, is_zero, scaled, subtract
 from ._jerk import SCurve
@@ -89,6 +89,7 @@ class Ramp(State):
         if smooth and not self.urgent:
             self._approach_smoothly(goal, dt, together)
         else:
+            self._turn_with_base(goal, dt)
             self._brake_harder(goal, dt)
             self._approach(goal, dt)
             self._restart_curves()
@@ -107,6 +108,17 @@ class Ramp(State):
         """Whether the reference must slow down: (twist − goal) · twist > tolerance |goal|."""
         excess = self.body.inner(subtract(self.twist, goal), self.twist)
         return excess > SPEED_TOLERANCE * self.body.norm(goal)
+
+    def _turn_with_base(self, goal: Vector, dt: float) -> None:
+        """The acceleration is dv/dt + ω × v, so turning v back by up to ω dt costs none.
+
+        That is done as far as it leads towards the goal. A steady twist keeps its curve.
+        """
+        vx, vy, wz = self.twist
+        along, across = vx * goal[0] + vy * goal[1], vx * goal[1] - vy * goal[0]
+        if across * wz < 0.0 < along:
+            angle = clamp(atan2(across, along), -abs(wz) * dt, abs(wz) * dt)
+            self.twist = vx * cos(angle) - vy * sin(angle), vx * sin(angle) + vy * cos(angle), wz
 
     def _brake_harder(self, goal: Vector, dt: float) -> None:
         """Where deceleration may exceed acceleration, the rest of it removes unwanted velocity.

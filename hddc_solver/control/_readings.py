@@ -67,7 +67,8 @@ class Readings(State):
 
         Pivots have separate encoders, so all that jump alike bear each other out.
         """
-        geometry, known = self.geometry, clock.passed > 0.0 and not clock.broken
+        geometry = self.geometry
+        known: bool = clock.passed > 0.0 and not clock.broken
         dt = max(clock.passed, clock.period)
         alike: bool = geometry.count > 1
         for i in range(geometry.count):
@@ -75,7 +76,8 @@ class Readings(State):
         for i in range(geometry.count):
             if not self.valid[i]:
                 continue
-            slack, rims = 0.0 if known and self.credit[i] == PATIENCE else inf, 0.0
+            slack: float = 0.0 if known and self.credit[i] == PATIENCE else inf
+            rims = 0.0
             for j in range(2 * i, 2 * i + 2):
                 torque = abs(commands[j])
                 if not self.settings.effort:

@@ -95,6 +95,8 @@ class Health(State):
     slip: float
     """For the base, from 0 where every wheel grips to 1. It rises before any hindrance."""
     hindered_drives: int
+    spinning_drives: int
+    """How many have a wheel that spins."""
     blocked_wheels: int
     """How many are blocked in a hindered drive, with a live encoder."""
     proven: bool
@@ -131,6 +133,8 @@ class Output(State):
     wrench: Vector
     saturated: bool
     """Whether a torque limit changed the commands."""
+    lost: Buffer
+    """The share of its work that each wheel has lost to the others, because it spins."""
     slowing: float = 1.0
     """The share of the reference that the limits of the wheels and castors allow."""
     scrub: float

@@ -44,3 +44,10 @@ class Rig:
 
 def series(outputs, name):
     return np.array([getattr(output, name) for output in outputs])
+
+
+def assert_faded(wrench, left, twist, over):
+    """``left`` of a command is applied. ``over`` a speed limit, a brake adds to it."""
+    added = wrench - np.array(left)
+    assert (np.abs(added[np.equal(twist, 0)]) < 1e-5).all()
+    assert added @ twist < -1 if over else np.abs(added).max() < 1e-5

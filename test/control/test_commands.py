@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from bases import base_at, random_base, rolling_speeds, torque_limits, torque_matrix
-from ideal_rig import Rig, series
+from ideal_rig import Rig, assert_faded, series
 from numpy.testing import assert_allclose
 
 from hddc_solver import Controller, InputError
@@ -61,7 +61,7 @@ def test_a_wrench_fades_at_the_speed_limit_but_can_always_brake(axis, speed, for
     rig = Rig(base_at([(0.2, 0.2), (-0.2, 0.2), (0, -0.3)], max_speed=500))
     rig.twist[axis] = speed
     wrench = rig.run(0.01, wrench=50 * np.eye(3)[axis])[-1].wrench
-    assert_allclose(wrench, force * np.eye(3)[axis], atol=1e-9)
+    assert_faded(wrench, force * np.eye(3)[axis], rig.twist, over=abs(speed) > 1)
 
 
 def test_a_wrench_in_velocity_mode_moves_the_base_like_its_mass_and_lets_it_coast_down():

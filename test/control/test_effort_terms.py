@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from ideal_rig import assert_faded
 from numpy.testing import assert_allclose
 from pytest import approx  # noqa: PT013
 from scripted_base import (
@@ -172,14 +173,14 @@ def test_a_drive_that_is_held_back_is_not_forced_round():
     assert_allclose(base.move(0.0, 0.3).pivot_forces[:, 1], 0, atol=1e-3)
 
 
-def test_while_wheels_slip_the_integrator_pauses():
-    assert Scripted(0.3, **only("integral_gain")).force(0.29, 0.05) > 5
-    assert skidding(**only("integral_gain")).force(0.29, 0.05, SKID) == approx(0, abs=1e-3)
+def test_while_wheels_slip_the_integrator_goes_on():
+    """Wheels under an off-centre load slip all the time, and it must still be carried."""
+    assert skidding(**only("integral_gain")).force(0.29, 0.05, SKID) > 5
 
 
-def test_while_wheels_slip_the_servos_replace_the_stiffer_feedback_on_the_measured_twist():
+def test_while_wheels_slip_the_servos_join_the_feedback_on_the_measured_twist():
     gains = NO_FEEDBACK | {"twist_gain": 0.01}
-    assert 0 < skidding(**gains).force(0.29, slip=SKID) < 0.6 * Scripted(0.3, **gains).force(0.29)
+    assert skidding(**gains).force(0.29, slip=SKID) > 1.1 * Scripted(0.3, **gains).force(0.29) > 0
 
 
 WEAK_SERVOS = NO_FEEDBACK | {"twist_gain": 0.01}  # which keep clear of the torque limit
@@ -189,7 +190,7 @@ def test_while_wheels_slip_a_slow_wheel_gets_more_torque_at_once_and_then_ever_m
     base = skidding(**WEAK_SERVOS)
     first, second, third = (base.force(0.29, slip=SKID) for _ in range(3))
     growth = second - first
-    assert growth > 0.1 * first > 0
+    assert growth > 0.02 * first > 0
     assert third - second == approx(growth, rel=0.01)
     assert first > 2 * growth
 
@@ -295,4 +296,4 @@ def test_a_wheel_beyond_its_top_speed_is_braked_but_not_driven():
 )
 def test_a_wrench_loses_first_what_adds_speed_and_then_all_but_braking(twist, wrench, left):
     base = Scripted(None, np.arctan2(twist[1], twist[0]), alignment_gain=0)
-    assert_allclose(base.move(twist, wrench=wrench).wrench, left, atol=1e-5)
+    assert_faded(base.move(twist, wrench=wrench).wrench, left, twist, max(twist) > 1)

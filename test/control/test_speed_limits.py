@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from ideal_rig import Rig, series
+from ideal_rig import Rig, assert_faded, series
 from numpy.testing import assert_allclose
 
 LIMITS = {"max_reverse_velocity": 0.2, "max_lateral_velocity": 0.3}
@@ -33,7 +33,8 @@ def test_the_twist_shrinks_by_one_factor(twist, factor):
 def test_a_wrench_fades_at_these_limits_but_can_always_brake(twist, wrench, left):
     rig = Rig(**LIMITS)
     rig.twist = np.array(twist, dtype=float)
-    assert_allclose(rig.run(0.01, wrench=wrench)[-1].wrench, left, atol=1e-6)
+    over = twist[0] < -0.2 or abs(twist[1]) > 0.3
+    assert_faded(rig.run(0.01, wrench=wrench)[-1].wrench, left, twist, over)
 
 
 def test_a_wrench_beyond_the_motors_fades_from_what_they_can_give():

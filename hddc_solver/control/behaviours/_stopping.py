@@ -28,6 +28,8 @@ class Trial(State):
     start: float
     slowest: float
     age: float
+    gaining: float
+    """The time since it was slowest, in s."""
     restless: float
     """For how long it has been above RESTLESS at a reference of zero, in s."""
 
@@ -39,6 +41,7 @@ class Trial(State):
         self.slowest += ramp.gaining() * dt  # a jerk limit's run-on is no runaway
         if self.age < BLANKING:
             self.slowest = self.start = speed
+        self.gaining = self.gaining + dt if speed > self.slowest else 0.0
         self.speed, self.slowest, self.age = speed, min(self.slowest, speed), self.age + dt
         restless: bool = ramp.is_resting() and speed > RESTLESS
         self.restless = max(0.0, self.restless + (dt if restless else -dt))
@@ -111,8 +114,9 @@ class Stopping(Behaviour):
         """Braking must end even if gaps keep coming and the measured twist stays high."""
         ramp = records.reference.ramp
         slower: bool = self.body.norm(ramp.twist) <= records.estimate.speed
-        if self.phase == BRAKING and records.reference.law == TRACK and slower:
-            ramp.urgent, records.reference.restarted = True, records.clock.broken
+        if records.reference.law == TRACK and slower:
+            ramp.urgent = ramp.urgent or records.clock.broken
+            records.reference.restarted = records.clock.broken
         else:
             begin_tracking(records)
 
@@ -170,7 +174,7 @@ class Stopping(Behaviour):
         if self.phase == RUNAWAY:
             records.reference.law = BRAKE
             if trial.has_gained():
-                if (trial.speed - trial.slowest) / trial.age > self.coasting:
+                if trial.speed - trial.slowest > self.coasting * trial.gaining:
                     return FAILED
                 trial.reset()
         elif trial.has_gained() or trial.age > GIVE_UP:

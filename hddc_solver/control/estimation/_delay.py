@@ -18,6 +18,7 @@ SERVO_LAG = 0.012  # s of the answer to a speed that a loaded servo takes; that 
 SPEED_FILTER = 0.004  # s of the delay are a KELO drive's filter, which pivot angles do not pass.
 HORIZON_SHARE = 0.6  # of the rest. Predicting too far costs more than predicting too little.
 ECHO = 0.3  # is taken off a peak at MAX_DELAY. An oscillation repeats the true peak every period.
+ASSUMED_DELAY = 0.025  # s until one is found. Its gains are stable on a slow link too.
 RISE_TIME = 0.02  # s. A longer delay is believed at once, since too much gain is unstable.
 FALL_TIME = 1.0  # s. A shorter one can wait.
 
@@ -45,6 +46,8 @@ class DelayEstimator(State):
     excited: float
     """For how much longer the commands' last change can teach, in s."""
     found: float
+    heard: float
+    """For how long a peak has shown, in s. The first ones count for more."""
 
     def update(self, records: Records, acting: bool) -> None:
         """Take this cycle's speeds and the last cycle's commands, which teach if ``acting``."""
@@ -58,9 +61,18 @@ class DelayEstimator(State):
                 self._correlate(self.waited, answers)
                 self._follow_peak(self.waited, period)
             self.waited = 0.0
+        if self.settings.effort and not self.heard and self._is_steering(records):
+            self.found = ASSUMED_DELAY
         stated = (self.settings.command_delay + 0.5) * period
         records.estimate.delay = max(stated, self.found)
         records.estimate.horizon = max(stated, HORIZON_SHARE * (self.found - SPEED_FILTER))
+
+    def _is_steering(self, records: Records) -> bool:
+        """Whether castors turn under a twist. That is when too much gain lifts wheels."""
+        swung = False
+        for i in range(self.geometry.count):
+            swung = swung or records.readings.swings[i] != 0.0
+        return swung and records.clock.samples > 0 and not records.reference.ramp.is_resting()
 
     def _filter(self, records: Records, dt: float, answers: list[float]) -> None:
         self.newest, self.excited = (self.newest + 1) % LAGS, max(self.excited - dt, 0.0)
@@ -110,5 +122,6 @@ class DelayEstimator(State):
             if max(before, after) < peak:
                 position += 0.5 * (after - before) / (2.0 * peak - before - after)
         delay = position * self.step + 0.5 * period - (0.0 if self.settings.effort else SERVO_LAG)
-        time = RISE_TIME if delay > self.found else FALL_TIME
+        self.heard = min(self.heard + dt, FALL_TIME)
+        time = RISE_TIME if delay > self.found else max(self.heard, RISE_TIME)
         self.found += (delay - self.found) * dt / (dt + time)

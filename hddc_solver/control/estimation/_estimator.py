@@ -55,7 +55,9 @@ class Estimator(State):
     def _watch_rest(self, records: Records) -> None:
         """Where the twist cannot be trusted, the fastest wheel stands for the base."""
         estimate, dt = records.estimate, records.clock.bridged()
-        twist = estimate.twist if records.health.drivable else self._fastest_wheel(records)
+        fastest, health = self._fastest_wheel(records), records.health
+        doubted: bool = not health.drivable or (health.stale and fastest[0] != 0.0)
+        twist = fastest if doubted else estimate.twist
         moved = advanced(self.displacement, twist, dt)
         moved = self.body.clipped(moved, max(self.body.norm(moved) - REST_DRIFT * dt, 0.0))
         estimate.moved = self.body.norm(advanced(moved, twist, REST_HORIZON)) >= REST_DISTANCE

@@ -89,7 +89,8 @@ class GyroFusion(State):
             allowed *= SMALL_SHARE
         error = excess - self.bias
         self.scale_error = 0.5 * clamp(error, -SMALL_SHARE * turning, SMALL_SHARE * turning)
-        witnessed: bool = self.settings.composer.geometry.active > 1 and not estimate.slipping
+        slips: bool = estimate.slipping or records.health.slip >= 1.0
+        witnessed: bool = self.settings.composer.geometry.active > 1 and not slips
         if not witnessed or self.settings.slip_threshold == inf:
             return estimate.gyro_fault == SOUND
         self.swing = max(turning, abs(raw), self.swing * (1.0 - min(dt, 1.0)))

@@ -57,6 +57,8 @@ class Suspects(State):
         if dt and estimate.misfit > allowed + records.output.scrub:
             count = self._find(records, suspected)
         weight = min(dt / BLAME_TIME, max(speed, CRAWL) * dt / self._distance(records), MAX_SHARE)
+        if health.proven and health.spinning_drives > 2:  # they travel nowhere, and witness nothing
+            weight = 0.0
         for i in range(self.geometry.count):
             self._weigh(records, i, weight if suspected[i] else -weight, count > 1)
         if self.contradiction >= 1.0:
@@ -64,6 +66,8 @@ class Suspects(State):
         elif not (count or health.blocked_wheels):
             weight = min(dt / (HALT_TIME if health.proven else FIRST_HALT_TIME), MAX_SHARE)
             spin = WHEEL_SPIN * health.slip if health.proven else 0.0
+            if resting and health.spinning_drives:  # a base that does not stop has its own guard
+                spin = WHEEL_SPIN
             gross: bool = estimate.misfit > GROSS * allowed + records.output.scrub + spin
             change = weight if gross else -FORGIVING * weight
             self.contradiction = max(0.0, self.contradiction + change)
@@ -75,10 +79,10 @@ class Suspects(State):
         """
         readings, dt, dragged, culprit = records.readings, records.clock.dt, 0, -1
         for i in range(self.geometry.count):
-            way = abs(readings.velocities[2 * i] - records.estimate.residual[2 * i]) * dt
+            way: float = abs(readings.velocities[2 * i] - records.estimate.residual[2 * i]) * dt
             way *= readings.valid[i]
             turn = readings.swings[i] + records.estimate.twist[2] * dt
-            skid = readings.velocities[2 * i + 1] * dt - self.geometry.offset[i] * turn
+            skid: float = readings.velocities[2 * i + 1] * dt - self.geometry.offset[i] * turn
             if i == records.estimate.outlier and records.health.hindrance[i]:
                 skid -= records.estimate.residual[2 * i + 1] * dt  # the other drives know better
             skid = clamp(skid, -SPEED_SHARE * way, SPEED_SHARE * way)

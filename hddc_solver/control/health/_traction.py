@@ -14,6 +14,7 @@ LAG_RANGE = 0.002  # m beyond that, at which a drive counts as fully hindered.
 ANSWER_SHARE = 0.5  # A castor that turns by less of what its wheels say has lost its grip.
 USUAL_SKID = 0.008  # m/s across a pivot that gripping tyres give; as much again is full slip.
 HINDERING_SKID = 0.02  # m/s. A castor that skids by more cannot turn, and as much again is jammed.
+SPUN = 0.5  # of its work. A wheel that has lost so much explains the skid; its castor is free.
 RELEASE_TIME = 0.35  # s until a hindrance is forgotten, so that a wheel finishes its climb.
 BLOCKED_TIME = 0.05  # s for a wheel. One that only reverses is past zero sooner.
 STALL_TIME = 0.5  # s for the base. It breaks away or climbs a sill sooner.
@@ -41,7 +42,7 @@ class Traction(State):
         wanted = buffer()
         self.geometry.velocities_of_twist(records.reference.ramp.twist, wanted)
         health.slip = max(health.slip - dt / RELEASE_TIME, 0.0)
-        health.hindered_drives = health.blocked_wheels = 0
+        health.hindered_drives = health.spinning_drives = health.blocked_wheels = 0
         any_drive_blocked = False
         for i in range(self.geometry.count):
             self._judge_drive(records, i, wanted[2 * i], speed)
@@ -63,8 +64,11 @@ class Traction(State):
         self.lag[i] = max(0.0, self.lag[i] + behind * dt) / fading if speed else 0.0
         lag = (self.lag[i] - USUAL_LAG - LAG_SPEED * records.estimate.delay) / LAG_RANGE
         skid, hindrance, slip = self._skid(records, i), 0.0, 0.0
+        lost = max(records.output.lost[2 * i], records.output.lost[2 * i + 1])
+        health.spinning_drives += lost >= SPUN
         if speed and health.trusted[i]:
-            hindrance = min(1.0, max(lag, skid / HINDERING_SKID - 1.0))
+            jam = max(1.0 - lost / SPUN, 0.0) * min(1.0, skid / HINDERING_SKID - 1.0)
+            hindrance = min(1.0, max(lag, jam))
             slip = min(1.0, skid / USUAL_SKID - 1.0)
         health.hindrance[i] = max(hindrance, health.hindrance[i] - dt / RELEASE_TIME, 0.0)
         health.slip = max(health.slip, slip, health.hindrance[i])

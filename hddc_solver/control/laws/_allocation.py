@@ -2,15 +2,18 @@
 
 from ...kinematics._vectors import Vector, load, store
 from .._records import Records
+from ._ground import bearable
 
 
 def distribute(records: Records, wrench: Vector, near: list[float], torques: list[float]) -> Vector:
     """Fill ``torques``, with the pivot forces nearest to ``near``. Returns the wrench they give."""
     distributor = records.settings.distributor
     distributor.geometry.follow(records.geometry, records.health.trusted)
+    distributor.weighting.relieve(records.output.lost)
     store(wrench, distributor.wrench)
     for j in range(2 * records.geometry.count):
-        distributor.reference[j] = near[j]
+        most = records.geometry.max_torque[j] * bearable(records.output.lost[j])
+        distributor.reference[j], distributor.geometry.max_torque[j] = near[j], most
     distributor.solve()
     for j in range(2 * records.geometry.count):
         torques[j] = distributor.torques[j]

@@ -5,6 +5,7 @@ from ...kinematics._vectors import clamp
 from .._records import REST_DISTANCE, REST_TIME, Records
 from .._state import State
 from ._gains import Gains
+from ._ground import USUAL_SLIP
 
 DAMPING_SHARE = 0.5  # of the bandwidth. A wheel that turns its castor moves half its share of mass.
 SPRING_SHARE = 0.3  # of the bandwidth is the ratio of spring to damper, for little rebound.
@@ -43,9 +44,13 @@ class BrakeLaw(State):
         speed = may * records.readings.speeds[j] * geometry.radius[j]
         rate = gains.loaded_bandwidth * (1.0 - records.estimate.lost_grip[j // 2])
         loaded = DAMPING_SHARE * rate * self.body.mass / (2 * geometry.count)
-        damping = max(loaded, 0.5 * gains.free_bandwidth * self.body.wheels[j & ~1])
+        free = 0.5 * gains.free_bandwidth * self.body.wheels[j & ~1]
+        damping, ground = max(loaded, free), speed
+        if records.health.braking[j ^ 1]:  # far faster than its partner, it may have no load
+            most = abs(records.readings.speeds[j ^ 1]) * geometry.radius[j ^ 1] + USUAL_SLIP
+            ground = clamp(speed, -most, most)
         stiffness = SPRING_SHARE * rate * damping
         reach = may * (REST_DISTANCE + geometry.max_torque[j] / geometry.radius[j] / stiffness)
         self.turned[j] = clamp(self.turned[j] + speed * records.clock.dt, -reach, reach)
         stretch = self.turned[j] - clamp(self.turned[j], -REST_DISTANCE, REST_DISTANCE)
-        return -damping * speed - stiffness * stretch
+        return -damping * ground - free * (speed - ground) - stiffness * stretch

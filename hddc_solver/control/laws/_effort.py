@@ -9,6 +9,7 @@ from ._castors import Castors
 from ._fade import faded
 from ._feedback import Feedback
 from ._gains import Gains
+from ._ground import Ground
 from ._servos import WheelServos
 
 CASTOR_INERTIA = 0.65  # of a castor's inertia is fed forward. All of it overshoots on soft tyres.
@@ -19,7 +20,7 @@ SWING_FRICTION = 0.75  # of the drive's load. In a swing the tyres must slide.
 class EffortLaw(State):
     """wrench = M (a + ω × v + k (error + correction) + load) + G · the drives' own forces.
 
-    While wheels slip, the measured twist is unreliable, and the wheels' servos replace k.
+    All of it goes by the motion over the ground, and to the wheels that grip.
     """
 
     servos: WheelServos
@@ -27,6 +28,7 @@ class EffortLaw(State):
     def update(
         self,
         records: Records,
+        ground: Ground,
         castors: Castors,
         feedback: Feedback,
         gains: Gains,
@@ -41,34 +43,35 @@ class EffortLaw(State):
             predicted = castors.ahead[2 * i + 1] - castors.velocity[2 * i + 1]
             rolling[2 * i + 1] = castors.steering(records, i, rolling[2 * i + 1] + predicted)
             for j in range(2 * i, 2 * i + 2):
-                error = rolling[j] - records.readings.velocities[j]
+                error = rolling[j] - ground.velocities[j]
                 forces[j] = health.trusted[i] * gains.damping[j] * error
             share = (1.0 - health.hindrance[i]) * (1.0 - records.estimate.lost_grip[i])
-            turning = self._turning_force(records, castors, gains.delay, i)
+            turning = self._turning_force(ground, castors, gains.delay, i)
             forces[2 * i + 1] += health.trusted[i] * share * turning
+        geometry.torques_of(forces, torques)
+        for j in range(2 * geometry.count):
+            torques[j] *= 1.0 - records.output.lost[j]
+        geometry.forces_of(torques, forces)
         wrench = faded(self.settings, records.estimate.twist, records.reference.wrench)
-        wrench = add(wrench, self._platform_wrench(records, castors, feedback, gains))
+        wrench = add(wrench, self._platform_wrench(castors, feedback, gains))
         distribute(records, add(wrench, geometry.wrench_of(forces)), forces, torques)
         records.output.saturated = self.settings.distributor.saturated
         unwinding = feedback.unwinding(records, castors.twist)
-        self.servos.add_torques(records, gains, rolling, unwinding, torques)
+        self.servos.add_torques(records, ground, gains, rolling, unwinding, torques)
 
-    def _platform_wrench(
-        self, records: Records, castors: Castors, feedback: Feedback, gains: Gains
-    ) -> Vector:
-        gain = (1.0 - records.health.slip) * gains.proportional()
+    def _platform_wrench(self, castors: Castors, feedback: Feedback, gains: Gains) -> Vector:
         wanted = advanced(feedback.load, castors.acceleration, gains.grip)
-        wanted = advanced(wanted, add(feedback.error, feedback.correction), gain)
+        wanted = advanced(wanted, add(feedback.error, feedback.correction), gains.proportional())
         fx, fy, mz = self.body.wrench_for(wanted, castors.twist)
         if self.geometry.count == 1:  # a lone drive gives only the moment of its force
             mz = self.geometry.x[0] * fy - self.geometry.y[0] * fx
         return fx, fy, mz
 
-    def _turning_force(self, records: Records, castors: Castors, delay: float, i: int) -> float:
+    def _turning_force(self, ground: Ground, castors: Castors, delay: float, i: int) -> float:
         """Across the pivot: the castor's own inertia, and the friction against its swing."""
         offset, swing = self.geometry.offset[i], castors.swing[i]
         decay = clamp(castors.ahead[2 * i] / offset, -TRAIL_LAG / delay, TRAIL_LAG / delay)
-        turning = records.readings.velocities[2 * i + 1] - offset * castors.twist[2]
+        turning = ground.velocities[2 * i + 1] - offset * castors.twist[2]
         force = (
             CASTOR_INERTIA * self.body.castors[i] * (castors.change[2 * i + 1] - decay * turning)
         )

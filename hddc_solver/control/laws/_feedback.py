@@ -12,6 +12,8 @@ MAX_OFFSET = 0.02  # m. A base that is pushed further does not come all the way 
 CREEP_SPEED = 0.2  # m/s. A base that skids faster is stopped where it is, not brought back.
 MAX_CORRECTION = 0.025  # m/s added to make up for lost ground, so that no catching up shows.
 YIELD = 0.0005  # m that a base at rest gives way to a load. A wall is then not pushed for ever.
+HELD_BACK = 0.001  # m. A base that lags by more when its reference stops has met something.
+RETREAT = 0.003  # m at most. The motors press no deeper than that into a dock of 150 N/mm.
 SMALL_LOAD = 0.02  # m/s². Less than the wheels' rolling friction, so not worth holding against.
 OVERSPEED = 0.02  # m/s by which the base leads when the integrator unwinds at the bandwidth.
 MAX_UNWINDING = 4.0  # times the bandwidth. Faster would not get through the loop's delay.
@@ -31,16 +33,17 @@ class Feedback(State):
     load: Vector
     """The integral term: slope, friction and unknown mass, as an acceleration."""
 
-    def update(self, records: Records, twist: Vector, gains: Gains, saturated: bool) -> None:
-        """``twist`` is to be followed. ``saturated``: a torque limit was reached."""
+    def update(self, records: Records, twist: Vector, measured: Vector, gains: Gains) -> None:
+        """``twist`` is to be followed."""
         if records.health.stall_ended:
             self.load = ZERO
-        if records.health.stall_ended or records.reference.settled:
+        if records.reference.settled:
             self.offset = ZERO
-        self._compare(records, twist, gains.delay)
+        self._back_off(records)
+        self._compare(records, twist, measured, gains.delay)
         self._correct_position(records, twist, gains.position())
         if self.settings.effort:
-            self._integrate(records, gains, saturated)
+            self._integrate(records, gains)
         records.output.offset = self.body.norm(self.offset)
         records.output.load = self.body.norm(self.load)
 
@@ -54,10 +57,18 @@ class Feedback(State):
         lead = max(lead - records.estimate.misfit, 0.0) / OVERSPEED
         return min(lead * lead, MAX_UNWINDING)
 
-    def _compare(self, records: Records, twist: Vector, delay: float) -> None:
+    def _back_off(self, records: Records) -> None:
+        """A base that has been held back goes back by its lag, instead of pressing on."""
+        ramp = records.reference.ramp
+        if ramp.is_resting():
+            lag = -self.body.inner(self.offset, ramp.acceleration)
+            if lag > HELD_BACK * self.body.norm(ramp.acceleration) > 0.0:
+                self.offset = self.body.clipped(scaled(-1.0, self.offset), RETREAT)
+
+    def _compare(self, records: Records, twist: Vector, measured: Vector, delay: float) -> None:
         lag, dt = min(2.0 * (delay - USUAL_DELAY), delay - LEAD), records.clock.dt
         self.expected = blend(twist, self.expected, lag / (lag + dt) if lag > 0.0 else 0.0)
-        self.error = subtract(self.expected, records.estimate.twist)
+        self.error = subtract(self.expected, measured)
         if self.geometry.count == 1:  # a lone drive can steer its own pivot and nothing else
             x, y, yaw = self.error
             self.error = x - yaw * self.geometry.y[0], y + yaw * self.geometry.x[0], 0.0
@@ -72,14 +83,12 @@ class Feedback(State):
         most = MAX_CORRECTION if resting else min(body.norm(twist), MAX_CORRECTION)  # no reversal
         self.correction = body.clipped(scaled(gain, advanced(self.offset, self.load, -give)), most)
 
-    def _integrate(self, records: Records, gains: Gains, saturated: bool) -> None:
-        """Anti-windup: it does not grow in saturation, and unwinds fast once the base leads.
-
-        It pauses while wheels slip, since the measured twist is then unreliable.
-        """
+    def _integrate(self, records: Records, gains: Gains) -> None:
+        """Anti-windup: it does not grow in saturation, and unwinds fast once the base leads."""
         before, dt = self.body.norm(self.load), records.clock.dt
-        gain = (1.0 - records.health.slip) * gains.integral()
         kept = 1.0 / (1.0 + self.unwinding(records, self.load) * gains.bandwidth * dt)
-        self.load = scaled(kept, advanced(self.load, add(self.error, self.correction), gain * dt))
-        if saturated:
+        self.load = scaled(
+            kept, advanced(self.load, add(self.error, self.correction), gains.integral() * dt)
+        )
+        if records.output.saturated:
             self.load = self.body.clipped(self.load, before)

@@ -9,6 +9,7 @@ from ._castors import Castors
 from ._effort import EffortLaw
 from ._feedback import Feedback
 from ._gains import Gains
+from ._ground import Ground
 from ._velocity import rolling_speeds
 from ._wrench import WrenchLaw
 
@@ -19,6 +20,7 @@ class Laws(State):
     """Whenever the law changes, all of them begin anew."""
 
     gains: Gains
+    ground: Ground
     castors: Castors
     feedback: Feedback
     effort: EffortLaw
@@ -29,30 +31,36 @@ class Laws(State):
         reference, output = records.reference, records.output
         if reference.law != output.law or reference.restarted:
             self.reset()
-            self.feedback.expected = reference.ramp.twist
             output.reset()
-        saturated = output.saturated
-        output.law, output.saturated = reference.law, False
+            if reference.law == TRACK:
+                self.feedback.expected = reference.ramp.twist
+                self.ground.twist = records.estimate.twist
+        output.law = reference.law
         self.gains.update(records)
         torques = buffer()
         speeds = buffer()
         if reference.law == TRACK:
-            self._track(records, saturated, torques, speeds)
+            self._track(records, torques, speeds)
         elif reference.law == PUSH:
             self.wrench.update(records, self.gains, torques)
         elif reference.law == BRAKE and self.settings.effort:  # in velocity mode the zeros brake
+            output.saturated = False
             self.brake.update(records, self.gains, torques)
         self._limit(records, torques, speeds)
 
-    def _track(
-        self, records: Records, saturated: bool, torques: list[float], speeds: list[float]
-    ) -> None:
+    def _track(self, records: Records, torques: list[float], speeds: list[float]) -> None:
         if records.health.stall_ended:
             self.effort.reset()
         self.castors.plan(records)
-        self.feedback.update(records, self.castors.twist, self.gains, saturated)
+        measured = records.estimate.twist
+        if self.settings.effort:  # in velocity mode, each drive's own servos hold its wheels
+            self.ground.update(records)
+            measured = self.ground.twist
+        self.feedback.update(records, self.castors.twist, measured, self.gains)
         if self.settings.effort:
-            self.effort.update(records, self.castors, self.feedback, self.gains, torques)
+            self.effort.update(
+                records, self.ground, self.castors, self.feedback, self.gains, torques
+            )
         else:
             rolling_speeds(records, self.castors, self.feedback, self.gains, torques, speeds)
 

@@ -11,6 +11,7 @@ from ._assist import Assist
 from ._castors import ASTERN, turning_side
 from ._fade import faded, lost
 from ._gains import Gains
+from ._governor import Governor
 
 LOOK_AHEAD = 0.25  # s. A castor is turned towards where its pivot will be heading by then.
 SPARE_SHARE = 0.6  # of a wheel's torque. More for a side task only spins a wheel that slides.
@@ -28,6 +29,7 @@ class WrenchLaw(State):
     """Applies a wrench and its assist. All else adds up to no wrench, and uses spare torque."""
 
     assist: Assist
+    governor: Governor
     eased: Buffer
     """The share of its aligning force that each castor has lost by being blocked."""
 
@@ -38,7 +40,9 @@ class WrenchLaw(State):
         if lost(self.settings.speed_share(twist)):  # of what the wheels can give, or it is a cliff
             possible = distribute(records, wrench, forces, torques)
             wrench = faded(self.settings, twist, possible if distributor.saturated else wrench)
-        wrench = distribute(records, wrench, forces, torques)
+        wrench = distribute(
+            records, add(wrench, self.governor.update(records, gains)), forces, torques
+        )
         records.output.saturated = distributor.saturated
         acceleration = self.body.acceleration_of(wrench)
         heading = advanced(twist, acceleration, LOOK_AHEAD)

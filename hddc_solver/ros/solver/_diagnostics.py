@@ -133,7 +133,7 @@ class Diagnostics:
 
 def _doubts(loop: Source, status: ControlStatus) -> dict[str, str]:
     """What makes the odometry worse, by its key in the log."""
-    fault = getattr(status, "gyro_fault", "")
+    fault = status.gyro_fault
     doubts = {
         "geometry": loop.controller.geometry_warning,
         "gyro": fault and f"The gyro is not used: {fault.rstrip('.')}.",
