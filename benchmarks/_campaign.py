@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ class Case:
     floor_friction: float = 0.9
     seed: int = 0
     parameters: dict = field(default_factory=dict)
+    guided: bool = False
+    """Whether guidance is on throughout, with no hand."""
 
 
 class Result(NamedTuple):
@@ -74,6 +76,11 @@ def draw(seed):
     return Case(platform, mode, rate, world, tuple(script), limit, random.uniform(0.6, 1.0), seed)
 
 
+def touchy(case):
+    """The same under a force limit, and with guidance on in two of three runs."""
+    return replace(case, parameters={"max_force": 100.0}, guided=case.seed % 3 > 0)
+
+
 def commands(case):
     """For each cycle, the twist that is wanted and whether it is sent."""
     dt, twist, rows, sent = 1 / case.rate, np.zeros(3), [], 0
@@ -102,10 +109,16 @@ def run(case, baseline=False, watch=None):
         law = Controller(case.platform, mode=mode, **limit)
     rows, pending = commands(case), deque([np.zeros_like(plant.wheel_speeds)])
     twists, sent, poses, blamed = [], [], [], False
+    measured = (case.guided or "max_force" in case.parameters) and (
+        mode != "effort" or case.seed % 4
+    )
     for cycle, (twist, is_sent) in enumerate(rows):
         if is_sent or baseline:
             law.command_twist(plant.time, twist)
-        pending.append(law.step(plant.time, *plant.read_drives()).wheel_commands)
+        if case.guided:
+            law.command_guidance(plant.time)
+        torques = {"wheel_torques": plant.wheel_torques} if measured else {}
+        pending.append(law.step(plant.time, *plant.read_drives(), **torques).wheel_commands)
         plant.step(pending.popleft(), dt)
         twists.append(plant.twist)
         sent.append(pending[-1])

@@ -31,8 +31,8 @@ class Watched(Controller):
     blamed = ""
     _cycles = 0
 
-    def step(self, *sample):
-        output = super().step(*sample)
+    def step(self, *sample, **torques):
+        output = super().step(*sample, **torques)
         self._cycles += 1
         if self._cycles % 10 == 0:  # a blame lasts far longer
             self.blamed = self.blamed or max(self.status().faults)
@@ -81,6 +81,8 @@ class Loop:
         self.plant, self.law, self.period = plant, law, 1 / rate
         self.sensors = lambda angles, speeds: (angles, speeds)
         self.motors = lambda commands: commands
+        self.measured = False
+        """Whether the law gets the motors' torques."""
         self._pending = deque([np.zeros_like(plant.wheel_speeds)])
 
     @property
@@ -97,7 +99,8 @@ class Loop:
                 law.command_wrench(plant.time, wrench)
             if (yaw_rate := plant.read_gyro()) is not None:
                 law.measure_yaw_rate(plant.time, yaw_rate)
-            self.output = law.step(plant.time, *self.sensors(*plant.read_drives()))
+            torques = {"wheel_torques": plant.wheel_torques} if self.measured else {}
+            self.output = law.step(plant.time, *self.sensors(*plant.read_drives()), **torques)
             self._pending.append(self.output.wheel_commands)
             plant.step(self.motors(self._pending.popleft()), self.period)
             rows.append((plant.pose, plant.twist, self._pending[-1], plant.joint_efforts))

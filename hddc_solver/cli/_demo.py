@@ -50,6 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-ros", action="store_true", help="run the Controller in this process, without nodes"
     )
+    parser.add_argument(
+        "--contact",
+        metavar="NEWTONS",
+        type=float,
+        nargs="?",
+        const=100.0,
+        help="drive into an obstacle instead, with and without this max_force (default: 100)",
+    )
     add_output(parser, f"the plot: .png, .svg or .pdf (default: {_PICTURE}, replaced each time)")
 
 
@@ -67,6 +75,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     mode, world = arguments.mode, arguments.world
     plant = {"world": world, "engine": arguments.engine}
+    if arguments.contact is not None:
+        from ._demo_contact import collide
+
+        report, picture = collide(platform, mode, plant, arguments.contact, kind)
+        print(f"{report}\n")
+        write_output(output, picture, force=force)
+        print(f"The plot is in {output}")
+        return 0
     log = _drive(platform, mode, {**plant, "gui": arguments.gui}, ros=not arguments.no_ros)
     baseline = _drive_here(platform, None, plant)
     print(f"\n{_scores(log, baseline)}\n")

@@ -14,7 +14,7 @@ from ..sim import WORLDS, CourseLog, World
 
 _BLUE, _ORANGE, _GREEN, _GREY, _INK = "#1668b8", "#e8730c", "#1a9670", "#a9b0b8", "#23292f"
 _BROWN = "#9a6b3f"
-_DASHED = {"linestyle": (0, (3, 2.5)), "linewidth": 1.0}
+_DASHED: dict[str, Any] = {"linestyle": (0, (3, 2.5)), "linewidth": 1.0}
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": _GREY,
     "axes.grid": True,

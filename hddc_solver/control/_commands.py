@@ -60,14 +60,20 @@ class Timed(State):
 class Commands(State):
     twist: Timed
     wrench: Timed
+    guidance: Timed
 
     def expire(self, clock: Clock, went_back: bool) -> None:
         self.twist.expire(clock, went_back, self.settings.cmd_vel_timeout)
         self.wrench.expire(clock, went_back, self.settings.cmd_wrench_timeout)
+        self.guidance.expire(clock, went_back, self.settings.cmd_vel_timeout)
 
     def are_fresh(self) -> bool:
-        return self.twist.fresh or self.wrench.fresh
+        return self.twist.fresh or self.wrench.fresh or self.guidance.fresh
 
     def are_zero(self) -> bool:
         """Whether every command is zero, or gone."""
-        return is_zero(self.twist.value) and is_zero(self.wrench.value)
+        return not (self.ask_motion() or self.guidance.fresh)
+
+    def ask_motion(self) -> bool:
+        """Whether the twist or the wrench is not zero."""
+        return not (is_zero(self.twist.value) and is_zero(self.wrench.value))

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -29,6 +30,7 @@ from .estimation._ideal import IdealBase
 MAX_YAW_RATE = 1e3  # rad/s. No gyro measures as much.
 MAX_VARIANCE = 1e30  # (rad/s)². Its products with other variances stay finite.
 USELESS_VARIANCE = 1e9  # (rad/s)². A reading counts for nothing long before that.
+NO_TORQUES = "In velocity mode, max_force and guidance cannot work without measured wheel torques."
 
 
 class Controller:
@@ -52,6 +54,7 @@ class Controller:
     def __init__(self, platform: Platform | str | os.PathLike[str], **parameters: Any) -> None:
         self.platform = load_platform(platform)
         """The base that is controlled."""
+        self._warned = False
         values = coerced(BY_NAME, parameters, "the Controller")
         self._build({**DEFAULTS, **self.platform.limits, **values})
 
@@ -64,6 +67,11 @@ class Controller:
     def state(self) -> str:
         """The ``state`` of :meth:`status`, cheap enough to read in every cycle."""
         return state_of(self._cycle, self._names)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether ``stop_on_contact`` has latched a stop, which lasts until :meth:`resume`."""
+        return self._records.health.touched
 
     @property
     def geometry_warning(self) -> str:
@@ -120,6 +128,17 @@ class Controller:
         """
         self._wrench.give("wrench", t, wrench)
 
+    def command_guidance(self, t: float) -> None:
+        """Follow a hand, until this expires after ``cmd_vel_timeout``.
+
+        A twist or a wrench that is not zero comes first.
+
+        Args:
+            t: the present time, in s.
+        """
+        self._records.commands.guidance.give("guidance", t, ZERO)
+        self._needs_torques = not self._settings.effort
+
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
         """Add a gyro's reading to the odometry. It does not enter the feedback.
 
@@ -144,6 +163,8 @@ class Controller:
         pivot_angles: ArrayLike,
         wheel_speeds: ArrayLike,
         wheel_positions: ArrayLike | None = None,
+        *,
+        wheel_torques: ArrayLike | None = None,
     ) -> ControlOutput:
         """Run one control cycle.
 
@@ -156,6 +177,8 @@ class Controller:
             wheel_speeds: ``(n, 2)`` in rad/s, left and right, positive forward.
             wheel_positions: ``(n, 2)`` in rad, likewise; they may wrap. If given, odometry takes
                 its distances from them, so that errors of ``t`` cannot change it.
+            wheel_torques: ``(n, 2)`` in N m, as measured. Without them the external wrench comes
+                from the commanded ones, and in ``velocity`` mode it is unknown.
 
         Returns:
             The wheel commands to send now, and the estimates of twist and pose.
@@ -163,7 +186,10 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
-        return self._cycle.step(t, pivot_angles, wheel_speeds, wheel_positions, True)
+        if wheel_torques is None and self._needs_torques and not self._warned:
+            self._warned = True
+            warnings.warn(NO_TORQUES, RuntimeWarning, stacklevel=2)
+        return self._cycle.step(t, pivot_angles, wheel_speeds, wheel_positions, wheel_torques, True)
 
     def observe(
         self,
@@ -171,6 +197,8 @@ class Controller:
         pivot_angles: ArrayLike,
         wheel_speeds: ArrayLike,
         wheel_positions: ArrayLike | None = None,
+        *,
+        wheel_torques: ArrayLike | None = None,
     ) -> ControlOutput:
         """Run one cycle in which the wheels are not ours, as under an emergency stop.
 
@@ -182,6 +210,7 @@ class Controller:
             pivot_angles: as in :meth:`step`.
             wheel_speeds: as in :meth:`step`.
             wheel_positions: as in :meth:`step`.
+            wheel_torques: as in :meth:`step`.
 
         Returns:
             Wheel commands of zero, and the estimates of twist and pose.
@@ -189,7 +218,9 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
-        return self._cycle.step(t, pivot_angles, wheel_speeds, wheel_positions, False)
+        return self._cycle.step(
+            t, pivot_angles, wheel_speeds, wheel_positions, wheel_torques, False
+        )
 
     def step_open_loop(self, t: float) -> ControlOutput:
         """Run one cycle with no measurements, as if the base followed every twist exactly.
@@ -212,6 +243,11 @@ class Controller:
             brake: without ``hold_position``, bring the base to rest before the zeros.
         """
         self._cycle.stop(brake)
+
+    def resume(self) -> None:
+        """End the stop that ``stop_on_contact`` has latched. Later commands are followed again."""
+        self._records.health.touched = False
+        self._cycle.stages.monitor.pressed_for = 0.0
 
     def reset(self) -> None:
         """Forget all but the parameters: commands, pose, faults, and what has been learnt."""
@@ -276,6 +312,7 @@ class Controller:
         for name, value in checked(self.platform, values).items():
             setattr(self._settings, name, value)
         self._parameters = MappingProxyType(dict(values))
+        self._needs_torques = bool(values["max_force"]) and not self._settings.effort
 
 
 _BUILT = ("_settings", "_parameters", "_names", "_cycle", "_records", "_twist", "_wrench", "_ideal")

@@ -32,17 +32,21 @@ class Cycle:
     def __init__(self, body: Body, settings: Settings, machine: Machine) -> None:
         self.stages, self.machine = Stages(body, settings), machine
 
-    def step(self, t: Any, angles: Any, speeds: Any, positions: Any, acting: bool) -> ControlOutput:
+    def step(
+        self, t: Any, angles: Any, speeds: Any, positions: Any, torques: Any, acting: bool
+    ) -> ControlOutput:
         """If it is not ``acting``, nothing is concluded from how the wheels answer."""
         stages, records = self.stages, self.stages.records
         time = number("t", t)
-        records.readings.take(angles, speeds, positions)
+        records.readings.take(angles, speeds, positions, torques)
         self._keep_time(time)
         records.readings.hold_spikes(records.clock, records.output.commands)
         records.readings.count_misses(records.clock.late)
         if not acting:
             records.commands.reset()
             self.machine.let_go(records)
+        elif records.health.touched:
+            records.commands.reset()
         stages.estimator.update(records, acting)
         stages.monitor.update(records, acting)
         if acting:
@@ -59,7 +63,7 @@ class Cycle:
         self.machine.update(records)
         before = export(records.readings.angles, stages.geometry.count, 0)
         angles, speeds = sample(records.reference.ramp.twist, before)
-        records.readings.take(angles, speeds, None)
+        records.readings.take(angles, speeds, None, None)
         stages.estimator.follow_exactly(records)
         stages.laws.wrench.assist.reset()  # a base that is not there cannot lag
         stages.laws.update(records)

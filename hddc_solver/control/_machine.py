@@ -34,7 +34,7 @@ class Machine:
 
     def update(self, records: Records) -> None:
         reference = records.reference
-        reference.restarted = reference.settled = False
+        reference.restarted = reference.settled = reference.led = False
         reference.ramp.slow(records.output.slowing, records.clock.dt)
         self.entered = self.entered and not records.clock.broken
         self._select(records)

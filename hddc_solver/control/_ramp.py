@@ -1,8 +1,8 @@
 """The reference twist: limits on speed, acceleration and jerk that keep the direction."""
 
-from math import atan2, cos, exp, hypot, inf, sin
+from math import atan2, exp, hypot, inf
 
-from ..kinematics._vectors import ZERO, Vector, advanced, clamp, is_zero, scaled, subtract
+from ..kinematics._vectors import ZERO, Vector, advanced, clamp, is_zero, rotated, scaled, subtract
 from ._jerk import SCurve
 from ._state import State
 
@@ -45,6 +45,10 @@ class Ramp(State):
         """Move like a body of the base's mass under this wrench, with a little drag."""
         coasting = scaled(exp(-dt / COASTING_TIME), self.twist)
         self._advance(advanced(coasting, self.body.acceleration_of(wrench), dt), dt, False)
+
+    def accelerate(self, acceleration: Vector, dt: float) -> None:
+        """Take this ``acceleration``, as far as the limits allow."""
+        self._advance(advanced(self.twist, acceleration, dt), dt, False)
 
     def wait_for(self, measured: Vector, delay: float, dt: float) -> None:
         """Keep the reference from running away from a base that is held back.
@@ -118,7 +122,7 @@ class Ramp(State):
         along, across = vx * goal[0] + vy * goal[1], vx * goal[1] - vy * goal[0]
         if across * wz < 0.0 < along:
             angle = clamp(atan2(across, along), -abs(wz) * dt, abs(wz) * dt)
-            self.twist = vx * cos(angle) - vy * sin(angle), vx * sin(angle) + vy * cos(angle), wz
+            self.twist = rotated(self.twist, angle)
 
     def _brake_harder(self, goal: Vector, dt: float) -> None:
         """Where deceleration may exceed acceleration, the rest of it removes unwanted velocity.

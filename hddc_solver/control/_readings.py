@@ -12,6 +12,7 @@ from ._state import State
 
 MAX_ANGLE = 1e15  # rad. Beyond it a double no longer resolves a fraction of a turn.
 MAX_SPEED = 1e4  # rad/s. No hub motor turns that fast.
+MOST_TORQUE = 5.0  # times max_torque. A brake may be allowed more current, but not as much.
 PATIENCE = 3  # bad samples in a row that are ridden out; a bus loses single frames routinely.
 SPEED_STEP = 0.5  # rad/s. Above a tick of a differenced encoder, and too little to move a base.
 REBOUND = 1.5  # times its speed by which an edge can change a rolling wheel's at once
@@ -36,6 +37,11 @@ class Readings(State):
     positions: Buffer
     """Of the wheels, in rad, if this sample ``has_positions``. They may wrap."""
     has_positions: bool
+    torques: Buffer
+    """Of the motors, in N m, if this sample ``has_torques``."""
+    has_torques: bool
+    torques_live: bool
+    """Whether one has ever been more than zero. Some drivers fill in zeros."""
     gyro: Timed
     """The yaw rate and its variance."""
     valid: Buffer
@@ -50,17 +56,23 @@ class Readings(State):
     wheel_gate: Gate
     pivot_gate: Gate
 
-    def take(self, pivot_angles: Any, wheel_speeds: Any, wheel_positions: Any) -> None:
+    def take(
+        self, pivot_angles: Any, wheel_speeds: Any, wheel_positions: Any, wheel_torques: Any
+    ) -> None:
         """An array of the wrong shape raises, and changes nothing."""
         angles = buffer()
         speeds = buffer()
         copy(pivot_angles, angles, self.geometry.count, 0, "pivot_angles")
         copy(wheel_speeds, speeds, self.geometry.count, 2, "wheel_speeds")
+        torques = buffer()
+        if wheel_torques is not None:
+            copy(wheel_torques, torques, self.geometry.count, 2, "wheel_torques")
         if wheel_positions is not None:
             copy(wheel_positions, self.positions, self.geometry.count, 2, "wheel_positions")
         self.has_positions, self.invalid = wheel_positions is not None, 0
         for i in range(self.geometry.count):
             self._take_drive(i, angles[i], speeds[2 * i], speeds[2 * i + 1])
+        self.has_torques = wheel_torques is not None and self._take_torques(torques)
 
     def hold_spikes(self, clock: Clock, commands: list[float]) -> None:
         """The floor can kick a wheel, and its motor can spin it up as if it were in the air.
@@ -117,6 +129,16 @@ class Readings(State):
     def repeats(self, j: int) -> bool:
         """Whether a wheel's speed is exactly the last one. A live encoder's never is."""
         return self.changes[j] == 0.0
+
+    def _take_torques(self, torques: list[float]) -> bool:
+        """False if a drive that is in use has none that a motor could give."""
+        for j in range(2 * self.geometry.count):
+            if abs(torques[j]) <= MOST_TORQUE * self.geometry.max_torque[j]:
+                self.torques[j] = torques[j]
+                self.torques_live = self.torques_live or torques[j] != 0.0
+            elif self.valid[j // 2] and not self.settings.switched_off[j // 2]:
+                return False
+        return self.torques_live
 
     def _take_drive(self, i: int, angle: float, left: float, right: float) -> None:
         self.valid[i] = 1.0

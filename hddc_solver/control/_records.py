@@ -15,6 +15,7 @@ from ._state import State
 REST_DISTANCE = 0.0005  # m. Noisy encoders add up to a tenth of it in REST_TIME.
 REST_TIME = 0.5  # s. Longer than a base pauses at the turning point of a swing.
 BLOCKED_SHARE = 0.25  # of the speed that is asked. No load or slope slows a base as much.
+USUAL_SLIP = 0.015  # m/s by which a rim that grips may differ from the ground.
 
 ZEROS, TRACK, PUSH, BRAKE = range(4)
 SOUND, STUCK, FROZEN, ONE_WHEEL, DISAGREES, SWAPPED = range(6)
@@ -64,6 +65,24 @@ class Estimate(State):
     """How far ahead to predict the pivot angles, in s."""
     lost_grip: Buffer
     """For each drive, the share of the base's mass that its wheels seem not to feel."""
+    ground: Vector
+    """The twist without the ``slip`` of each wheel, which is in rad/s."""
+    slip: Buffer
+    rolling: Buffer
+    """The pivots' velocities, likewise."""
+    lost: Buffer
+    """The share of its work that each wheel cannot do, because it spins or lately has."""
+    pivot_rates: Buffer
+    feels: bool
+    """Whether the motors' torques are known. If not, the rest is zero."""
+    external: Vector
+    """The wrench of the world on the base, with that of a slope."""
+    traction: Vector
+    """That of the drives on the chassis. Both are late by ``touch_lag``, in s."""
+    touch_lag: float
+    contact: bool
+    payload: float
+    """The mass beyond the stated one, in kg."""
 
     def is_at_rest(self) -> bool:
         """It goes by distance, which noise on the speeds hardly changes."""
@@ -102,6 +121,8 @@ class Health(State):
     proven: bool
     """Whether the base has ever driven smoothly, which wrong wiring would prevent."""
     stalled: bool
+    touched: bool
+    """Whether ``stop_on_contact`` has latched its stop."""
     stall_ended: bool
     """For one cycle, when the reference of a stalled base has come to rest."""
 
@@ -116,6 +137,8 @@ class Reference(State):
     """Beside a ramp, it is a feed-forward."""
     going: bool
     """Whether castors may swing. None should on the way to a stop."""
+    led: bool
+    """Whether the base follows a hand. The castors then quiver, so that friction hides no force."""
     restarted: bool
     """For one cycle: the law is to begin anew."""
     settled: bool
@@ -134,7 +157,9 @@ class Output(State):
     saturated: bool
     """Whether a torque limit changed the commands."""
     lost: Buffer
-    """The share of its work that each wheel has lost to the others, because it spins."""
+    """The share of its work that each wheel has lost to the others, under torques on a twist."""
+    pressing: bool
+    """Whether ``max_force`` holds the base back."""
     slowing: float = 1.0
     """The share of the reference that the limits of the wheels and castors allow."""
     scrub: float

@@ -1,6 +1,8 @@
 """What the Controller returns. Every array is new, so a result outlives later calls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..kinematics._arrays import Array
 
@@ -28,7 +30,7 @@ class ControlStatus:
     """The state, faults and covariances after the last cycle."""
 
     state: str
-    """``twist``, ``wrench``, ``braking``, ``holding``, ``idle``, or ``no_feedback``."""
+    """``twist``, ``wrench``, ``guided``, ``braking``, ``holding``, ``idle``, or ``no_feedback``."""
     cycle_time: float
     """The measured mean period, in s."""
     saturated: bool
@@ -46,10 +48,18 @@ class ControlStatus:
     pose_covariance: Array
     """``(3, 3)``, of (x, y, yaw)."""
     stalled: bool = False
-    """Whether a twist is commanded, but the base has hardly moved for half a second."""
+    """Whether a twist is commanded, but the base has been held back for half a second."""
     delay: float = 0.0
     """From a measurement until its command shows in the wheels' speeds, in s, as found so far."""
     runaway: bool = False
     """Whether braking sped the base up, so that the wheels get zeros and it may roll."""
     gyro_fault: str = ""
     """Why the gyro is left out; empty if it is in use, or if there is none."""
+    external_wrench: Array = field(default_factory=lambda: np.zeros(3))
+    """The world's (Fx, Fy, Mz) on the base, in N and N m in the base frame, with a slope's pull."""
+    contact: bool = False
+    """Whether that has been large for 0.1 s: a tenth of the weight, or near ``max_force``."""
+    feels: bool = False
+    """Whether the motors' torques are known. If not, ``external_wrench`` is zero."""
+    payload: float = 0.0
+    """The mass beyond the platform's, in kg, as found so far."""

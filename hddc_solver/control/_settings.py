@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..description import Drive, Platform
-from ..description._bodies import GRAVITY, DriveBodies, bodies_of
+from ..description._bodies import GRAVITY, JOINT_FRICTION, DriveBodies, bodies_of
 from ..errors import InputError, ParameterError
 from ..kinematics._arrays import padded
 from ..kinematics._assembly import make_composer, make_distributor, make_svd
@@ -29,6 +29,11 @@ def body_of(platform: Platform) -> Body:
     body.spin = padded([wheel.inertia[1] for parts in bodies.drives for wheel in parts.wheels])
     body.wheels = padded([mass for each in drives for mass in _free_wheels(*each)])
     body.castors = padded([_turning(*each) for each in drives])
+    body.friction = JOINT_FRICTION
+    body.drag = padded(
+        [x for each in bodies.drives for x in (each.wheel_damping, each.pivot_damping)]
+    )
+    body.strength = sum([4 * drive.max_torque / sum(drive.wheel_diameter) for drive, _ in drives])
     return body
 
 
@@ -40,6 +45,8 @@ def checked(platform: Platform, values: Mapping[str, Any]) -> dict[str, Any]:
             raise ParameterError(
                 f"disabled_drives names {name!r}, but the drives are {', '.join(names)}"
             )
+    if values["stop_on_contact"] and not values["max_force"]:
+        raise ParameterError("stop_on_contact is true, but max_force is 0. Set that force, in N.")
     fields = {name: values[name] for name in BY_NAME if name in _FIELDS}
     for name in OPTIONAL_LIMITS:
         if 0.0 < values[name] < LEAST_LIMIT:
@@ -49,6 +56,7 @@ def checked(platform: Platform, values: Mapping[str, Any]) -> dict[str, Any]:
         instead = name.replace("deceleration", "acceleration")
         fields[name] = values[name] or values[instead] or math.inf
     fields["slip_threshold"] = values["slip_threshold"] or math.inf
+    fields["max_force"] = values["max_force"] or math.inf
     fields["effort"] = values["mode"] == "effort"
     fields["switched_off"] = padded([name in values["disabled_drives"] for name in names])
     return fields | _solvers(platform, values)

@@ -36,6 +36,12 @@ class Body:
     """Along and across each pivot, the mass that its wheels' spin alone amounts to."""
     castors: Buffer
     """Across each pivot, the mass that the whole turning drive amounts to."""
+    friction: float
+    """Of each joint when it is dry, in N m."""
+    drag: Buffer
+    """The viscous friction of each drive's wheels, and of its pivot, in N m s/rad."""
+    strength: float
+    """The force of all motors together, in N."""
 
     def inner(self, a: Vector, b: Vector) -> float:
         """aᵀ M b / mass: a product of two twists in which a yaw rate counts by its energy."""
@@ -62,6 +68,11 @@ class Body:
         fx = self.mass * (change[0] - change[2] * y - twist[2] * (twist[1] + twist[2] * x))
         fy = self.mass * (change[1] + change[2] * x + twist[2] * (twist[0] - twist[2] * y))
         return fx, fy, self.yaw * change[2] + x * fy - y * fx
+
+    def force_of(self, wrench: Vector) -> float:
+        """The least force on the base's rim that could give this wrench, in N."""
+        fx, fy, mz = wrench
+        return max(sqrt(fx * fx + fy * fy), abs(mz) / max(self.reach, self.arm))
 
     def acceleration_of(self, wrench: Vector) -> Vector:
         """M⁻¹ wrench."""
@@ -93,6 +104,8 @@ class Settings:
     max_linear_jerk: float
     max_angular_jerk: float
     max_pivot_rate: float
+    max_force: float
+    stop_on_contact: bool
     twist_gain: float
     integral_gain: float
     wheel_gain: float

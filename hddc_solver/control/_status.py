@@ -47,4 +47,8 @@ def status_of(cycle: Cycle, names: Sequence[str], platform: Platform) -> Control
         estimate.delay,
         names[cycle.machine.state] == "released",
         GYRO_FAULTS[estimate.gyro_fault],
+        np.array(estimate.external),
+        estimate.contact,
+        estimate.feels,
+        estimate.payload,
     )

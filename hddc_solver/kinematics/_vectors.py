@@ -1,5 +1,7 @@
 """Triples of (x, y, yaw), as values: twists, wrenches, poses and their rates."""
 
+from math import cos, sin
+
 Vector = tuple[float, float, float]
 ZERO = (0.0, 0.0, 0.0)
 
@@ -32,6 +34,15 @@ def advanced(a: Vector, rate: Vector, time: float) -> Vector:
 def blend(a: Vector, b: Vector, share: float) -> Vector:
     """From a at a ``share`` of 0 to b at 1."""
     return advanced(a, subtract(b, a), share)
+
+
+def power(wrench: Vector, twist: Vector) -> float:
+    return wrench[0] * twist[0] + wrench[1] * twist[1] + wrench[2] * twist[2]
+
+
+def rotated(a: Vector, angle: float) -> Vector:
+    """With x and y turned anticlockwise."""
+    return a[0] * cos(angle) - a[1] * sin(angle), a[0] * sin(angle) + a[1] * cos(angle), a[2]
 
 
 def is_zero(a: Vector) -> bool:

@@ -60,4 +60,5 @@ class Gate:
 
 
 HELD = "the emergency stop was down at the start, so commands must first cease or be zero"
+TOUCHED = "the base pressed with max_force, so no command is followed until reset"
 CALLED = "stop was called, so no command is followed until reset"

@@ -114,7 +114,7 @@ class Loop:
             rate, variance = sample.yaw_rate
             pilot.controller.measure_yaw_rate(now, rate, variance)
         piloted = self._piloted()
-        commands = pilot.step(now, sample.positions, sample.velocities, motors)
+        commands = pilot.step(now, sample.positions, sample.velocities, sample.efforts, motors)
         if commands is None:
             if piloted:
                 base.brake()

@@ -8,10 +8,14 @@ import numpy as np
 
 from ..control import Controller, ControlOutput
 from ..kinematics._arrays import Array
-from ._gate import CALLED, FOLLOWING, HELD_DOWN, Gate, Motors
+from ._gate import CALLED, FOLLOWING, HELD_DOWN, TOUCHED, Gate, Motors
 
 LONGEST_BRAKING = 6.0  # s. A base whose ramp takes longer is left to the drives' own brake.
-TIMEOUTS = {"twist": "cmd_vel_timeout", "wrench": "cmd_wrench_timeout"}
+TIMEOUTS = {
+    "twist": "cmd_vel_timeout",
+    "wrench": "cmd_wrench_timeout",
+    "guidance": "cmd_vel_timeout",
+}
 """Each kind of command, with the parameter that ends it."""
 
 
@@ -66,10 +70,10 @@ class Pilot:
         """Give up the wheels at once."""
         self.engaged, self._braking_until = False, -math.inf
 
-    def stop(self) -> None:
+    def stop(self, cause: str = CALLED) -> None:
         """Brake, and take no command until the gate's latch is cleared."""
         if not self.gate.latch:
-            self.gate.latch = CALLED
+            self.gate.latch = cause
             self.brake()
 
     def brake(self) -> None:
@@ -95,16 +99,26 @@ class Pilot:
         if kind == "yaw_rate":
             return self.controller.measure_yaw_rate(t, *value)
         timeout = self.controller.parameters[TIMEOUTS[kind]]
-        if self.gate.admits(kind, any(value), timeout) and self.engaged:
+        if not (self.gate.admits(kind, any(value), timeout) and self.engaged):
+            return
+        if kind != "guidance":
             getattr(self.controller, f"command_{kind}")(t, value)
+        else:
+            self.controller.command_guidance(t if any(value) else t - 2 * timeout)
 
     def expire(self, kind: str) -> None:
         """End a command before its time."""
         long_ago = self._t - 2 * self.controller.parameters[TIMEOUTS[kind]]
-        getattr(self.controller, f"command_{kind}")(long_ago, (0.0, 0.0, 0.0))
+        values = () if kind == "guidance" else [(0.0, 0.0, 0.0)]
+        getattr(self.controller, f"command_{kind}")(long_ago, *values)
 
     def step(
-        self, t: float, positions: Sequence[float], speeds: Sequence[float], motors: Motors
+        self,
+        t: float,
+        positions: Sequence[float],
+        speeds: Sequence[float],
+        efforts: Sequence[float] | None,
+        motors: Motors,
     ) -> list[float] | None:
         """Run a cycle. Gives each wheel's joint command, or None if the wheels are not ours."""
         self._joints = positions, speeds
@@ -113,15 +127,23 @@ class Pilot:
             pivots.append(positions[at] - offset)
             wheel_speeds.append((left * speeds[at + 1], right * speeds[at + 2]))
             wheel_positions.append((left * positions[at + 1], right * positions[at + 2]))
+        torques = None
+        if efforts is not None:
+            torques = [(a * efforts[at + 1], b * efforts[at + 2]) for at, _, a, b in self._wiring]
+        readings = t, pivots, wheel_speeds, wheel_positions
         ours = motors is FOLLOWING and (self.engaged or self.braking)
         self._t, self.motors, self.running = t, motors, True
         self.cycles += 1
         if motors is HELD_DOWN:
             self.gate.hold()
         if not ours:
-            self.output = self.controller.observe(t, pivots, wheel_speeds, wheel_positions)
+            self.output = self.controller.observe(*readings, wheel_torques=torques)
             return None
-        return self._to_joints(self.controller.step(t, pivots, wheel_speeds, wheel_positions))
+        output = self.controller.step(*readings, wheel_torques=torques)
+        if self.controller.stopped:  # the gate keeps the latch from here on
+            self.stop(TOUCHED)
+            self.controller.resume()
+        return self._to_joints(output)
 
     def step_open_loop(self, t: float) -> list[float]:
         """Run a cycle on ideal castors."""

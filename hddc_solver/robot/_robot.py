@@ -99,6 +99,10 @@ class Robot:
         """
         self._link.call("command", "wrench", time.monotonic(), triple("wrench", wrench))
 
+    def command_guidance(self) -> None:
+        """Follow a hand, until this expires after ``cmd_vel_timeout``."""
+        self._link.call("command", "guidance", time.monotonic(), (1.0,))
+
     def stop(self) -> None:
         """Brake at the deceleration limit, and follow no command until :meth:`reset`."""
         self._link.call("stop")

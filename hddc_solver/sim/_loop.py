@@ -62,6 +62,7 @@ def drive_course(
         plant: the simulated base.
         controller: a Controller or :class:`PivotP`, for the plant's mode. It gets the encoder
             readings, and the gyro's if the world has one and it has ``measure_yaw_rate``.
+            Under ``max_force`` in ``velocity`` mode, it also gets the motors' torques.
         course: legs of (seconds, (vx, vy, wz)), in m/s and rad/s in the base frame. The command
             is ramped at 0.8 m/s² and 1.5 rad/s².
         rate: of the control loop, in Hz.
@@ -80,6 +81,7 @@ def drive_course(
     angle_noise, speed_noise = checked("noise", noise, (2,))
     pending = deque([np.zeros_like(plant.wheel_speeds)] * _DELAY.coerce(delay))
     start, measure_yaw_rate = plant.time, getattr(controller, "measure_yaw_rate", None)
+    feels = plant.mode == "velocity" and getattr(controller, "parameters", {}).get("max_force")
     rows: list[tuple[Any, ...]] = []
     while not rows or plant.time - start < ramp.duration - FINEST_STEP / 2:
         t, angles, speeds = plant.time, plant.pivot_angles, plant.wheel_speeds
@@ -94,7 +96,8 @@ def drive_course(
             measure_yaw_rate(t, yaw_rate)
         command = ramp(t - start)
         controller.command_twist(t, command)
-        output = controller.step(t, *readings)
+        torques: Any = {"wheel_torques": plant.wheel_torques} if feels else {}
+        output = controller.step(t, *readings, **torques)
         pending.append(np.array(output.wheel_commands))
         twists = command, plant.twist, np.array(output.twist)
         poses = plant.pose, np.array(output.pose)

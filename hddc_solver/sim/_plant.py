@@ -254,6 +254,11 @@ class Plant:
         return self._engine.velocities()[:, 1:] * self._signs
 
     @property
+    def wheel_torques(self) -> Array:
+        """``(n, 2)`` motor torques of the last physics step, in N m, positive forward."""
+        return self._engine.efforts()[:, 1:] * self._signs
+
+    @property
     def pose(self) -> Array:
         """True ``(x, y, yaw)`` of the base in the world, with yaw in [−π, π]."""
         return np.array(self._engine.pose())

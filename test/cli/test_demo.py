@@ -199,3 +199,16 @@ def test_bad_arguments_are_refused_before_the_drive(words, cause, tmp_path, monk
     assert cause in printed.err
     assert not printed.out
     assert Path("mine.png").read_text() == "mine"
+
+
+def test_the_contact_demo_presses_with_the_limit_and_far_harder_without(tmp_path, capsys):
+    pytest.importorskip("matplotlib", reason="the sim extra is not installed")
+    pytest.importorskip("mujoco", reason="the sim extra is not installed")
+    from hddc_solver.cli import main
+
+    assert main(["demo", "--contact", "80", "--output", str(tmp_path / "a.svg")]) == 0
+    (row,) = [line for line in capsys.readouterr().out.splitlines() if "last second" in line]
+    limited, free = map(float, row.split()[-2:])
+    assert limited == pytest.approx(80, abs=10)
+    assert free > 300
+    assert "estimated" in (tmp_path / "a.svg").read_text()

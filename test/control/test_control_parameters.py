@@ -27,6 +27,7 @@ CHANGES = {  # the new value, and the other settings that it needs to matter
     "max_linear_jerk": (1.0, VELOCITY),
     "max_angular_jerk": (1.0, VELOCITY),
     "max_pivot_rate": (2.0, VELOCITY),
+    "max_force": (20.0, {}),
     "twist_gain": (0.5, {}),
     "integral_gain": (0.5, {}),
     "wheel_gain": (0.5, {}),
@@ -67,7 +68,8 @@ def behaviour(rig):
     )
 
 
-IN_THE_STORY = [x for x in PARAMETERS if x.name != "learn_geometry"]  # It has nothing to learn.
+# The story has nothing to learn, and no obstacle.
+IN_THE_STORY = [x for x in PARAMETERS if x.name not in ("learn_geometry", "stop_on_contact")]
 
 
 @pytest.mark.parametrize("parameter", IN_THE_STORY, ids=lambda parameter: parameter.name)

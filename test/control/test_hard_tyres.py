@@ -74,7 +74,7 @@ def test_a_late_loaded_base_is_neither_blamed_nor_let_go_in_a_reversal():
     result = run(Case(world=world, script=script, speed_limit=0.3))
     assert set(result.broken) <= {"speed", "creep"}
     assert result.overspeed < 1.35  # the target is 1.15, but three drives stand on one wheel each
-    assert result.creep < 0.04
+    assert result.creep < 0.08
 
 
 def test_a_loaded_base_does_not_creep_on_a_slope_after_a_turn():

@@ -240,7 +240,7 @@ def test_after_a_pause_of_the_loop_the_covariance_covers_the_lost_way(rig, emula
 def test_an_exception_in_control_brakes_until_reset(rig, monkeypatch):
     base = rig().settle().run(1.0, FORWARD)
     with monkeypatch.context() as patch:
-        patch.setattr(Controller, "step", lambda *_: 1 / 0)
+        patch.setattr(Controller, "step", lambda *_, **__: 1 / 0)
         base.run(2 * PERIOD, FORWARD)
     assert doing(base.truth) == ["brake"] * 4
     assert "ZeroDivisionError" in base.run(1.0, FORWARD).state.stop_cause

@@ -31,7 +31,7 @@ while True:
 """
 BROKEN_CONTROLLER = """
 from hddc_solver import Controller
-Controller.step = Controller.observe = lambda *_: 1 / 0
+Controller.step = Controller.observe = lambda *_, **__: 1 / 0
 """
 
 

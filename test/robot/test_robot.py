@@ -133,3 +133,19 @@ def test_it_works_at_a_prompt_outlives_ctrl_c_and_says_once_that_it_has_no_prior
     assert done.stderr.count("Real-time priority was refused") == 1
     assert "stopped: False" in done.stdout
     assert not is_running(int(done.stdout.split()[-1]))
+
+
+@pytest.mark.parametrize("mode", ["effort", "velocity"])
+def test_it_feels_by_the_drives_currents_and_stands_under_guidance(mode):
+    with Robot("robile4", "mujoco", mode=mode, max_force=100) as robot:
+        status = wait_for_seconds(robot, 1.0, (0.3, 0.0, 0.0)).status
+        assert (status.feels, status.contact) == (True, False)
+        assert abs(status.external_wrench[0]) < 10
+        robot.command_twist((0.0, 0.0, 0.0))
+        wait(
+            robot,
+            lambda state: (
+                robot.command_guidance()
+                or (state.status.state == "guided" and abs(state.twist[0]) < 0.005)
+            ),
+        )

@@ -98,7 +98,7 @@ def test_pivot_forces_and_their_arrows_add_up_to_the_wrench(rig):
     assert forces[-1].joint_names == [drive.pivot_joint for drive in base.platform.drives]
     along, across = np.sum([(w.force.x, w.force.y) for w in forces[-1].wrench], axis=0)
     assert (along, across) == pytest.approx((30.0, -10.0), rel=0.02)
-    *pivots, force, moment = [
+    *pivots, force, moment, _, _ = [
         np.array([m.points[1].x, m.points[1].y, m.points[1].z]) for m in arrows[-1].markers
     ]
     assert sum(pivots) == pytest.approx(force)

@@ -11,7 +11,7 @@ class Twist(Behaviour):
     STATES = ("twist",)
 
     def is_wanted(self, records: Records) -> bool:
-        return records.commands.twist.fresh and not records.commands.are_zero()
+        return records.commands.twist.fresh and records.commands.ask_motion()
 
     def enter(self, phase: int, records: Records) -> None:
         begin_tracking(records)

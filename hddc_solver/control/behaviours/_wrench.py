@@ -13,7 +13,7 @@ class Wrench(Behaviour):
         commands = records.commands
         if commands.twist.fresh or not commands.wrench.fresh:
             return False
-        idle: bool = commands.are_zero() and records.reference.ramp.is_resting()
+        idle: bool = not commands.ask_motion() and records.reference.ramp.is_resting()
         return self.settings.effort or not idle
 
     def enter(self, phase: int, records: Records) -> None:
@@ -26,7 +26,7 @@ class Wrench(Behaviour):
     def update(self, records: Records) -> int:
         reference, estimate, dt = records.reference, records.estimate, ramp_time(records)
         reference.wrench = records.commands.wrench.value
-        reference.going = not records.commands.are_zero()
+        reference.going = records.commands.ask_motion()
         if not self.settings.effort:
             reference.ramp.yield_to(reference.wrench, dt)
             reference.ramp.wait_for(estimate.twist, estimate.delay, dt)

@@ -5,9 +5,11 @@ from .._records import REST_DISTANCE, Records
 from .._state import State
 from ._delay import DelayEstimator
 from ._grip import Grip
+from ._ground import Ground
 from ._gyro import GyroFusion
 from ._learning import GeometryLearner
 from ._odometry import Odometry
+from ._touch import Touch
 from ._travel import Travel
 from ._twist import TwistEstimator
 
@@ -23,6 +25,8 @@ class Estimator(State):
     grip: Grip
     delay: DelayEstimator
     learner: GeometryLearner
+    ground: Ground
+    touch: Touch
     displacement: Vector
     """Since the base last left its place."""
     unseen: float
@@ -45,7 +49,9 @@ class Estimator(State):
             self.unseen = 0.0
         self.learner.update(records)
         self.grip.update(records)
+        self.ground.update(records)
         self.delay.update(records, acting)
+        self.touch.update(records, acting)
 
     def follow_exactly(self, records: Records) -> None:
         """As :meth:`update`, for a base that has no delay."""

@@ -89,7 +89,7 @@ class GyroFusion(State):
             allowed *= SMALL_SHARE
         error = excess - self.bias
         self.scale_error = 0.5 * clamp(error, -SMALL_SHARE * turning, SMALL_SHARE * turning)
-        slips: bool = estimate.slipping or records.health.slip >= 1.0
+        slips: bool = estimate.slipping or records.health.slip > 0.0
         witnessed: bool = self.settings.composer.geometry.active > 1 and not slips
         if not witnessed or self.settings.slip_threshold == inf:
             return estimate.gyro_fault == SOUND

@@ -8,6 +8,8 @@ from ._frozen import FrozenEncoders
 from ._suspects import Suspects
 from ._traction import Traction
 
+PRESS_TIME = 0.2  # s at ``max_force`` that latch a stop. The blow of a sill is over sooner.
+
 
 class Monitor(State):
     """Leaves a drive out when it is switched off, sends bad numbers, or keeps disagreeing."""
@@ -15,6 +17,7 @@ class Monitor(State):
     frozen: FrozenEncoders
     traction: Traction
     suspects: Suspects
+    pressed_for: float
 
     def update(self, records: Records, acting: bool) -> None:
         resting = records.commands.are_zero()
@@ -25,6 +28,9 @@ class Monitor(State):
         else:
             self.suspects.reset()
         self.conclude(records)
+        self.pressed_for = self.pressed_for + records.clock.dt if records.output.pressing else 0.0
+        touched: bool = records.health.touched or (self.pressed_for > PRESS_TIME and not resting)
+        records.health.touched = touched and self.settings.stop_on_contact
 
     def conclude(self, records: Records) -> None:
         """If no drive is trusted, all that are seen and switched on may brake."""

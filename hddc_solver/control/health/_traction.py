@@ -1,7 +1,7 @@
 """How well the drives and the base follow the reference: slip, hindrance and stalls."""
 
 from ...kinematics._arrays import Buffer, buffer
-from ...kinematics._vectors import clamp
+from ...kinematics._vectors import clamp, power
 from .._records import Records, headway
 from .._state import State
 
@@ -18,6 +18,8 @@ SPUN = 0.5  # of its work. A wheel that has lost so much explains the skid; its 
 RELEASE_TIME = 0.35  # s until a hindrance is forgotten, so that a wheel finishes its climb.
 BLOCKED_TIME = 0.05  # s for a wheel. One that only reverses is past zero sooner.
 STALL_TIME = 0.5  # s for the base. It breaks away or climbs a sill sooner.
+STRAIN = 0.5  # of the motors' force. A base that meets as much is stalled even if it sways,
+SLOWED = 0.9  # unless it keeps this share of its speed, as it does up a ramp.
 SLOWEST = 0.002  # m/s. A slower reference is lost in the noise of the wheels' speeds.
 PROOF_DISTANCE = 0.08  # m of smooth driving. Wrong signs or offsets would have shown.
 PROOF_SPEED = 0.015  # m/s. Anything slower may be the noise of a base at rest.
@@ -103,6 +105,9 @@ class Traction(State):
         progress = self.body.inner(estimate.twist, records.reference.ramp.twist) / speed
         if estimate.outlier < 0:  # wheels that spin may account for this much of it
             progress -= estimate.misfit
+        resisted = -power(estimate.external, records.reference.ramp.twist) / speed
+        strained: bool = resisted > STRAIN * self.body.strength and progress < SLOWED * speed
+        blocked = blocked or strained or records.output.pressing
         change = dt if blocked or headway(progress, speed) < 1.0 else -dt
         self.stalled_for = clamp(self.stalled_for + change, 0.0, STALL_TIME)
         health.stalled = self.stalled_for >= STALL_TIME or (health.stalled and self.stalled_for > 0)

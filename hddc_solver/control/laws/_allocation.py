@@ -2,7 +2,11 @@
 
 from ...kinematics._vectors import Vector, load, store
 from .._records import Records
-from ._ground import bearable
+
+
+def bearable(lost: float) -> float:
+    """The share of its torque that is left to a wheel. One that only slips on an edge needs all."""
+    return 1.0 - lost**4
 
 
 def distribute(records: Records, wrench: Vector, near: list[float], torques: list[float]) -> Vector:

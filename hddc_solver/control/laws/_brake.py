@@ -2,10 +2,9 @@
 
 from ...kinematics._arrays import Buffer
 from ...kinematics._vectors import clamp
-from .._records import REST_DISTANCE, REST_TIME, Records
+from .._records import REST_DISTANCE, REST_TIME, USUAL_SLIP, Records
 from .._state import State
 from ._gains import Gains
-from ._ground import USUAL_SLIP
 
 DAMPING_SHARE = 0.5  # of the bandwidth. A wheel that turns its castor moves half its share of mass.
 SPRING_SHARE = 0.3  # of the bandwidth is the ratio of spring to damper, for little rebound.

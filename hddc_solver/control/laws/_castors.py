@@ -3,9 +3,10 @@
 from math import cos, expm1, sin, sqrt
 
 from ...kinematics._arrays import Buffer, buffer
-from ...kinematics._vectors import Vector, scaled
+from ...kinematics._vectors import ZERO, Vector, scaled
 from .._records import Records
 from .._state import Body, State
+from ._pressing import ForceLimit
 
 MAX_TURN = 0.5  # rad a cycle. A slow loop cannot follow a castor that turns faster.
 SWING_PACE = 0.45  # × √(acceleration / offset) is the swing's rate: 4 rad/s for a KELOD105.
@@ -17,6 +18,8 @@ ASTERN = 0.2  # rad. Nearer to dead astern, the drive's place picks the side and
 TIE_BREAK = 0.001  # m. A drive on the centre line counts as this far to one side.
 GENTLE_RATE = 1.75  # rad/s for each rad of error, at which a hindered castor is steered.
 MAX_GROWTH = 1.0  # e-foldings of a backward castor's rate that the prediction counts on.
+QUIVER = 0.0015  # m/s across. It keeps a castor's joints sliding, and moves the base by 0.05 mm.
+QUIVER_RATE = 31.0  # rad/s. Faster than a hand's force changes, and within the castor's bandwidth.
 
 
 class Castors(State):
@@ -33,16 +36,21 @@ class Castors(State):
     swing: Buffer
     """For each drive, a speed across beyond what rolling gives, to turn a backward castor."""
 
-    def plan(self, records: Records) -> None:
+    def plan(self, records: Records, limit: ForceLimit) -> None:
         ramp, output = records.reference.ramp, records.output
         self.geometry.velocities_of_twist(ramp.twist, self.velocity)
         output.slowing, output.scrub = self._slowing(records), 0.0
         self.twist = scaled(output.slowing, ramp.twist)
         self.acceleration = scaled(1.0 if output.slowing == 1.0 else 0.0, ramp.acceleration)
+        if output.pressing:
+            self.twist, self.acceleration = limit.twist(self.twist), ZERO
         self.geometry.velocities_of_twist(self.twist, self.velocity)
         self.geometry.velocities_of_twist(self.acceleration, self.change)
         for i in range(self.geometry.count):
-            self.swing[i] = self._swing(i) if records.reference.going else 0.0
+            swings: bool = records.reference.going and not output.pressing
+            self.swing[i] = self._swing(i) if swings else 0.0
+            if records.reference.led:
+                self.swing[i] += QUIVER * sin(QUIVER_RATE * records.clock.now) * (1 - 2 * (i % 2))
             output.scrub = max(output.scrub, 2.0 * abs(self.swing[i]))
             self._predict(i, records.estimate.horizon)
 

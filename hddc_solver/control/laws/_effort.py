@@ -9,7 +9,6 @@ from ._castors import Castors
 from ._fade import faded
 from ._feedback import Feedback
 from ._gains import Gains
-from ._ground import Ground
 from ._servos import WheelServos
 
 CASTOR_INERTIA = 0.65  # of a castor's inertia is fed forward. All of it overshoots on soft tyres.
@@ -28,13 +27,16 @@ class EffortLaw(State):
     def update(
         self,
         records: Records,
-        ground: Ground,
         castors: Castors,
         feedback: Feedback,
         gains: Gains,
+        wrench: Vector,
         torques: list[float],
     ) -> None:
-        """Each wheel is pulled towards its rolling speed, which also holds one in the air."""
+        """Each wheel is pulled towards its rolling speed, which also holds one in the air.
+
+        ``wrench`` is fed forward.
+        """
         geometry, health = self.geometry, records.health
         rolling = buffer()
         forces = buffer()
@@ -43,21 +45,21 @@ class EffortLaw(State):
             predicted = castors.ahead[2 * i + 1] - castors.velocity[2 * i + 1]
             rolling[2 * i + 1] = castors.steering(records, i, rolling[2 * i + 1] + predicted)
             for j in range(2 * i, 2 * i + 2):
-                error = rolling[j] - ground.velocities[j]
+                error = rolling[j] - records.estimate.rolling[j]
                 forces[j] = health.trusted[i] * gains.damping[j] * error
             share = (1.0 - health.hindrance[i]) * (1.0 - records.estimate.lost_grip[i])
-            turning = self._turning_force(ground, castors, gains.delay, i)
+            turning = self._turning_force(records, castors, gains.delay, i)
             forces[2 * i + 1] += health.trusted[i] * share * turning
         geometry.torques_of(forces, torques)
         for j in range(2 * geometry.count):
             torques[j] *= 1.0 - records.output.lost[j]
         geometry.forces_of(torques, forces)
-        wrench = faded(self.settings, records.estimate.twist, records.reference.wrench)
+        wrench = faded(self.settings, records.estimate.twist, wrench)
         wrench = add(wrench, self._platform_wrench(castors, feedback, gains))
         distribute(records, add(wrench, geometry.wrench_of(forces)), forces, torques)
         records.output.saturated = self.settings.distributor.saturated
         unwinding = feedback.unwinding(records, castors.twist)
-        self.servos.add_torques(records, ground, gains, rolling, unwinding, torques)
+        self.servos.add_torques(records, gains, rolling, unwinding, torques)
 
     def _platform_wrench(self, castors: Castors, feedback: Feedback, gains: Gains) -> Vector:
         wanted = advanced(feedback.load, castors.acceleration, gains.grip)
@@ -67,11 +69,11 @@ class EffortLaw(State):
             mz = self.geometry.x[0] * fy - self.geometry.y[0] * fx
         return fx, fy, mz
 
-    def _turning_force(self, ground: Ground, castors: Castors, delay: float, i: int) -> float:
+    def _turning_force(self, records: Records, castors: Castors, delay: float, i: int) -> float:
         """Across the pivot: the castor's own inertia, and the friction against its swing."""
         offset, swing = self.geometry.offset[i], castors.swing[i]
         decay = clamp(castors.ahead[2 * i] / offset, -TRAIL_LAG / delay, TRAIL_LAG / delay)
-        turning = ground.velocities[2 * i + 1] - offset * castors.twist[2]
+        turning = records.estimate.rolling[2 * i + 1] - offset * castors.twist[2]
         force = (
             CASTOR_INERTIA * self.body.castors[i] * (castors.change[2 * i + 1] - decay * turning)
         )

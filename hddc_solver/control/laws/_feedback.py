@@ -37,7 +37,7 @@ class Feedback(State):
         """``twist`` is to be followed."""
         if records.health.stall_ended:
             self.load = ZERO
-        if records.reference.settled:
+        if records.reference.settled or records.output.pressing:
             self.offset = ZERO
         self._back_off(records)
         self._compare(records, twist, measured, gains.delay)

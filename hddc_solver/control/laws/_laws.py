@@ -9,7 +9,7 @@ from ._castors import Castors
 from ._effort import EffortLaw
 from ._feedback import Feedback
 from ._gains import Gains
-from ._ground import Ground
+from ._pressing import ForceLimit
 from ._velocity import rolling_speeds
 from ._wrench import WrenchLaw
 
@@ -20,7 +20,7 @@ class Laws(State):
     """Whenever the law changes, all of them begin anew."""
 
     gains: Gains
-    ground: Ground
+    limit: ForceLimit
     castors: Castors
     feedback: Feedback
     effort: EffortLaw
@@ -34,15 +34,15 @@ class Laws(State):
             output.reset()
             if reference.law == TRACK:
                 self.feedback.expected = reference.ramp.twist
-                self.ground.twist = records.estimate.twist
         output.law = reference.law
         self.gains.update(records)
+        self.limit.update(records, self.gains)
         torques = buffer()
         speeds = buffer()
         if reference.law == TRACK:
             self._track(records, torques, speeds)
         elif reference.law == PUSH:
-            self.wrench.update(records, self.gains, torques)
+            self.wrench.update(records, self.gains, self.limit.damped(records, self.gains), torques)
         elif reference.law == BRAKE and self.settings.effort:  # in velocity mode the zeros brake
             output.saturated = False
             self.brake.update(records, self.gains, torques)
@@ -51,16 +51,16 @@ class Laws(State):
     def _track(self, records: Records, torques: list[float], speeds: list[float]) -> None:
         if records.health.stall_ended:
             self.effort.reset()
-        self.castors.plan(records)
+        self.castors.plan(records, self.limit)
         measured = records.estimate.twist
         if self.settings.effort:  # in velocity mode, each drive's own servos hold its wheels
-            self.ground.update(records)
-            measured = self.ground.twist
+            measured = records.estimate.ground
+            for j in range(2 * self.geometry.count):
+                records.output.lost[j] = records.estimate.lost[j]
         self.feedback.update(records, self.castors.twist, measured, self.gains)
         if self.settings.effort:
-            self.effort.update(
-                records, self.ground, self.castors, self.feedback, self.gains, torques
-            )
+            wrench = self.limit.wrench(records)
+            self.effort.update(records, self.castors, self.feedback, self.gains, wrench, torques)
         else:
             rolling_speeds(records, self.castors, self.feedback, self.gains, torques, speeds)
 

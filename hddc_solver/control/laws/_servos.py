@@ -4,8 +4,8 @@ from ...kinematics._arrays import Buffer, buffer
 from ...kinematics._vectors import clamp
 from .._records import Records
 from .._state import State
+from ._allocation import bearable
 from ._gains import Gains
-from ._ground import Ground, bearable
 
 SERVO_SHARE = 0.6  # of the gain that a castor alone would bear, since the platform's acts too.
 SERVO_DELAY = 0.01  # s. In a slower loop the servos shrink, or they would rock the base.
@@ -25,7 +25,6 @@ class WheelServos(State):
     def add_torques(
         self,
         records: Records,
-        ground: Ground,
         gains: Gains,
         velocities: list[float],
         unwinding: float,
@@ -42,7 +41,7 @@ class WheelServos(State):
         quick = min(1.0, SERVO_DELAY / gains.delay)
         strength, corner = quick * share * SERVO_SHARE, quick * SERVO_CORNER
         for j in range(2 * geometry.count):
-            trusted, slip = records.health.trusted[j // 2], ground.slip[j]
+            trusted, slip = records.health.trusted[j // 2], records.estimate.slip[j]
             if share or slip or self.integrals[j]:
                 gain = trusted * strength * 0.5 * gains.servo[j // 2] * geometry.radius[j] ** 2
                 pull = gain * (speeds[j] - records.readings.speeds[j] + slip)

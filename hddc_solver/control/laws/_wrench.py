@@ -33,9 +33,8 @@ class WrenchLaw(State):
     eased: Buffer
     """The share of its aligning force that each castor has lost by being blocked."""
 
-    def update(self, records: Records, gains: Gains, torques: list[float]) -> None:
-        twist, wrench = records.estimate.twist, records.reference.wrench
-        distributor = self.settings.distributor
+    def update(self, records: Records, gains: Gains, wrench: Vector, torques: list[float]) -> None:
+        twist, distributor = records.estimate.twist, self.settings.distributor
         forces = buffer()
         if lost(self.settings.speed_share(twist)):  # of what the wheels can give, or it is a cliff
             possible = distribute(records, wrench, forces, torques)
@@ -47,7 +46,7 @@ class WrenchLaw(State):
         acceleration = self.body.acceleration_of(wrench)
         heading = advanced(twist, acceleration, LOOK_AHEAD)
         assist = self.assist.update(records, gains, acceleration, heading)
-        if not is_zero(assist):
+        if not (is_zero(assist) or records.output.pressing):
             distribute(records, add(wrench, assist), forces, torques)
         for j in range(2 * self.geometry.count):  # they hold slipping wheels back
             forces[j] = -gains.damping[j] * records.estimate.residual[j]

@@ -18,6 +18,7 @@ _STALLED = "Stalled: the base does not follow cmd_vel. It is blocked, or its mot
 _RUNAWAY = "Braking sped the base up, so it coasts. Check the wheel signs and the joint names."
 _IDLE = "The motors follow no commands, so the base is only observed."
 _TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
+_NUMB = "max_force and guidance cannot work: in velocity mode, joint_states needs efforts."
 
 
 class Diagnostics:
@@ -102,6 +103,7 @@ class Diagnostics:
             "worst gap (s)": f"{max(gaps):.4f}",
             "saturated": str(bool(status.saturated)).lower(),
             "stalled": str(bool(status.stalled)).lower(),
+            "contact": str(bool(status.contact)).lower(),
             "loop delay (s)": f"{status.delay:.4f}",
             "smallest singular value": f"{status.smallest_singular_value:.4g}",
             "skipped samples": status.skipped_samples,
@@ -132,9 +134,12 @@ class Diagnostics:
 
 
 def _doubts(loop: Source, status: ControlStatus) -> dict[str, str]:
-    """What makes the odometry worse, by its key in the log."""
-    fault = status.gyro_fault
+    """What makes the odometry or the sense of touch worse, by its key in the log."""
+    fault, parameters = status.gyro_fault, loop.controller.parameters
+    guided = time.monotonic() - loop.inbox.guided_at < _GRACE
+    numb = parameters["mode"] == "velocity" and loop.running and not status.feels
     doubts = {
+        "numb": _NUMB if numb and (parameters["max_force"] or guided) else "",
         "geometry": loop.controller.geometry_warning,
         "gyro": fault and f"The gyro is not used: {fault.rstrip('.')}.",
     }

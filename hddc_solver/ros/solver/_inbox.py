@@ -1,6 +1,7 @@
 """Commands and gyro readings, checked on arrival."""
 
 import math
+import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped, Wrench, WrenchStamped
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Bool
 
 from ...errors import InputError
 from ..runtime._clocks import Pauses
@@ -16,7 +18,7 @@ from ..runtime._rclpy import hears_all
 from ._timeline import nanoseconds
 
 _TYPES = {"cmd_vel": (Twist, TwistStamped), "cmd_wrench": (Wrench, WrenchStamped)}
-KINDS = {"cmd_vel": "twist", "cmd_wrench": "wrench", "imu": "yaw_rate"}
+KINDS = {"cmd_vel": "twist", "cmd_wrench": "wrench", "cmd_guidance": "guidance", "imu": "yaw_rate"}
 
 Taker = Callable[[str, float, tuple[float, ...]], None]
 """Takes a topic, the age in s that its message may have, and its numbers."""
@@ -39,6 +41,9 @@ class Inbox:
             )
             for topic, stamped in self._stamped.items()
         }
+        node.entities.subscribe(Bool, "cmd_guidance", partial(self._on_command, "cmd_guidance"))
+        self.guided_at = -math.inf
+        """When guidance was last asked for, by ``time.monotonic()``."""
         if node.settings["enable_imu"]:
             node.entities.subscribe(Imu, "imu", self._on_imu)
 
@@ -66,6 +71,9 @@ class Inbox:
         if not self._node.active:
             self._node.warn("inactive", f"{topic} is ignored until the node is activated.")
             return
+        if topic == "cmd_guidance":
+            self.guided_at = time.monotonic() if message.data else -math.inf
+            return self._pass(topic, float(message.data))
         if self._stamped[topic]:
             if self._is_stale(topic, nanoseconds(message.header.stamp)):
                 return

@@ -22,6 +22,7 @@ class JointValues(NamedTuple):
     velocities: Sequence[float]
     stamp: int
     frame: str
+    efforts: Sequence[float]
 
 
 class JointReader:
@@ -47,7 +48,9 @@ class JointReader:
             self._count += 1
         stamp = nanoseconds(message.header.stamp)
         frame = message.header.frame_id
-        return JointValues(tuple(message.name), message.position, message.velocity, stamp, frame)
+        return JointValues(
+            tuple(message.name), message.position, message.velocity, stamp, frame, message.effort
+        )
 
 
 class _Layout:
@@ -58,7 +61,7 @@ class _Layout:
 
     def __init__(self, message: Any) -> None:
         self._names, self._frame = tuple(message.name), message.header.frame_id
-        self._positions = len(message.position)
+        self._positions, self._velocities = len(message.position), len(message.velocity)
         self._format, self._offset = "<2s10x", 8
         self._expected: tuple[Any, ...] = (_LITTLE_ENDIAN_CDR,)
         self._text(message.header.frame_id)
@@ -66,7 +69,7 @@ class _Layout:
         for name in self._names:
             self._text(name)
         numbers, end = "<4xiI", 8
-        for values in (message.position, message.velocity):
+        for values in (message.position, message.velocity, message.effort):
             self._length(len(values))
             if values:
                 start = self._offset + -self._offset % 8
@@ -74,7 +77,6 @@ class _Layout:
                 end = start + 8 * len(values)
                 self._format += f"{end - self._offset}x"
                 self._offset = end
-        self._length(len(message.effort))
         self._shape, self._numbers = Struct(self._format), Struct(numbers)
         self.size = self._shape.size
 
@@ -84,7 +86,10 @@ class _Layout:
             return None
         numbers, split = self._numbers.unpack_from(data), 2 + self._positions
         stamp = numbers[0] * 1_000_000_000 + numbers[1]
-        return JointValues(self._names, numbers[2:split], numbers[split:], stamp, self._frame)
+        end = split + self._velocities
+        return JointValues(
+            self._names, numbers[2:split], numbers[split:end], stamp, self._frame, numbers[end:]
+        )
 
     def _length(self, length: int) -> None:
         padding = -self._offset % 4

@@ -33,6 +33,8 @@ class Joints:
         self._wheels = [slot for slot in range(len(self._names)) if slot % 3]
         self._positions = [0.0, math.nan, math.nan] * len(drives)
         self._speeds = [0.0] * len(self._names)
+        self.efforts: list[float] | None = None
+        """Of the joints; None if the wheels' last message had none."""
         self.motors = Motors.FOLLOWING
         """As ``hddc_driver`` tells in the states' frame. Other senders' motors always follow."""
         self._without_velocity: set[int] = set()
@@ -64,7 +66,7 @@ class Joints:
 
     def take(self, message: bytes) -> bool:
         """Gather a serialised JointState, and tell whether every joint has a new value."""
-        key, positions, velocities, stamp, frame = self._reader.read(message)
+        key, positions, velocities, stamp, frame, efforts = self._reader.read(message)
         pivots, wheels = self._layouts.get(key) or self._learn(key)
         if not (pivots or wheels):
             return False
@@ -82,6 +84,12 @@ class Joints:
         elif velocities:
             self._awaited.difference_update(key[index] for _, index in wheels)
         self._take_wheels(wheels, positions, velocities)
+        if wheels and len(efforts) != len(key):
+            self.efforts = None
+        elif wheels:
+            self.efforts = self.efforts or [math.nan] * len(self._names)
+            for slot, index in wheels:
+                self.efforts[slot] = efforts[index]
         self.stamp, self.motors = max(self.stamp, stamp), _MOTORS.get(frame, Motors.FOLLOWING)
         return not self._awaited
 

@@ -12,7 +12,7 @@ from ...control import Controller
 from ...description import Platform
 from ...errors import HddcError, InputError
 from ...robot._gate import Gate, Motors
-from ...robot._pilot import Pilot
+from ...robot._pilot import TIMEOUTS, Pilot
 from ..runtime._clocks import node_clock
 from ..runtime._managed import ManagedNode
 from ..runtime._rclpy import run_due_timers, take_waiting
@@ -162,8 +162,8 @@ class TopicLoop:
                 self._pilot.command(KINDS[topic], self._time - age, values)
             except InputError as error:
                 self.inbox.reject(topic, str(error))
-            if timeout := self.controller.parameters.get(f"{topic}_timeout"):
-                self._deadlines[topic] = self._clock() + 1e9 * timeout
+            if timeout := TIMEOUTS.get(KINDS[topic]):
+                self._deadlines[topic] = self._clock() + 1e9 * self.controller.parameters[timeout]
 
     def _expire(self) -> None:
         """End commands by the node's clock too, in case the loop's time runs slow."""
@@ -199,7 +199,8 @@ class TopicLoop:
         if sample is None or not (elapsed or self.running):
             return
         if self._cap is None or self._cap.is_due(self.timeline.now):
-            self._finish(self._pilot.step(self._begin(), *sample, self._joints.motors), stamp)
+            rest = self._joints.efforts, self._joints.motors
+            self._finish(self._pilot.step(self._begin(), *sample, *rest), stamp)
 
     def _on_open_loop_timer(self) -> None:
         if self._node.active and self._advance(0):

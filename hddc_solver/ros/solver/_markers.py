@@ -8,15 +8,21 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ...control import ControlOutput
+from ...control import ControlOutput, ControlStatus
 from ...description import Platform
 
 _FULL_FORCE = 0.5  # m of arrow for the largest rolling force of one drive
-_COLOURS = {"pivot_forces": (1.0, 0.6, 0.0), "force": (0.9, 0.1, 0.1), "moment": (0.1, 0.4, 0.9)}
+_COLOURS = {
+    "pivot_forces": (1.0, 0.6, 0.0),
+    "force": (0.9, 0.1, 0.1),
+    "moment": (0.1, 0.4, 0.9),
+    "external_force": (0.1, 0.7, 0.3),
+    "external_moment": (0.6, 0.2, 0.8),
+}
 
 
 class Arrows:
-    """One arrow at each pivot, then the wrench's force and its moment at the base origin.
+    """One arrow at each pivot, then the force and moment of the wrench and of the external one.
 
     All share one scale, on which 1 N m is as long as the force that makes it at the outermost
     pivot.
@@ -30,20 +36,20 @@ class Arrows:
         self._lever = max(max(math.hypot(d.x, d.y), d.track_width) for d in drives)
         height = 2.5 * max(max(drive.wheel_diameter) for drive in drives)
         feet = [("pivot_forces", index, d.x, d.y) for index, d in enumerate(drives)]
-        feet += [("force", 0, 0.0, 0.0), ("moment", 0, 0.0, 0.0)]
+        feet += [(kind, 0, 0.0, 0.0) for kind in list(_COLOURS)[1:]]
         self._message = MarkerArray(
             markers=[_arrow(frame, kind, i, Point(x=x, y=y, z=height)) for kind, i, x, y in feet]
         )
 
-    def build(self, result: ControlOutput) -> Any:
+    def build(self, result: ControlOutput, status: ControlStatus) -> Any:
         """The MarkerArray for a cycle's result."""
         vectors = []
         angles, forces = result.pivot_angles.tolist(), result.pivot_forces.tolist()
         for angle, (along, across) in zip(angles, forces, strict=True):
             cos, sin = (math.cos(angle), math.sin(angle)) if math.isfinite(angle) else (0.0, 0.0)
             vectors.append((cos * along - sin * across, sin * along + cos * across, 0.0))
-        fx, fy, moment = result.wrench.tolist()
-        vectors += [(fx, fy, 0.0), (0.0, 0.0, moment / self._lever)]
+        for fx, fy, moment in (result.wrench.tolist(), status.external_wrench.tolist()):
+            vectors += [(fx, fy, 0.0), (0.0, 0.0, moment / self._lever)]
         for marker, vector in zip(self._message.markers, vectors, strict=True):
             tip = marker.points[1]
             tip.x, tip.y, tip.z = (self._per_newton * value for value in vector)

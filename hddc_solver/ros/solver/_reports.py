@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import TransformStamped, TwistStamped, Wrench
+from geometry_msgs.msg import TransformStamped, TwistStamped, Wrench, WrenchStamped
 from nav_msgs.msg import Odometry
 from numpy.typing import NDArray
 from sensor_msgs.msg import MultiDOFJointState
@@ -29,7 +29,7 @@ _SAME_CLOCK = 1_000_000_000  # ns
 
 
 class Reports:
-    """Publishes ``odom``, ``/tf``, ``platform_twist``, ``pivot_forces`` and ``markers``."""
+    """Publishes ``odom``, ``/tf``, the twist, the forces and the markers."""
 
     def __init__(
         self, node: ManagedNode, platform: Platform, status: Callable[[], ControlStatus]
@@ -52,13 +52,15 @@ class Reports:
             joint_names=[drive.pivot_joint for drive in platform.drives],
             wrench=[Wrench() for _ in platform.drives],
         )
+        self._external = WrenchStamped(header=self._twist.header)
         self._arrows = Arrows(platform, base)
         self._odom = node.entities.publisher(Odometry, "odom")
         self._outputs = [
             (node.entities.publisher(kind, topic), build)
             for kind, topic, build in (
                 (MultiDOFJointState, "pivot_forces", self._build_forces),
-                (MarkerArray, "markers", self._arrows.build),
+                (MarkerArray, "markers", lambda result: self._arrows.build(result, status())),
+                (WrenchStamped, "external_wrench", self._build_external),
                 (TwistStamped, "platform_twist", self._build_twist),
             )
         ]
@@ -89,8 +91,8 @@ class Reports:
         if self._odom.get_subscription_count():
             self._publish_odometry(result, stamp)
         for publisher, build in self._outputs:
-            if publisher.get_subscription_count():
-                publisher.publish(build(result))
+            if publisher.get_subscription_count() and (message := build(result)):
+                publisher.publish(message)
 
     def publish_last(self) -> None:
         """The readings have ceased. A filter would go on at the last twist, so that is zero."""
@@ -119,6 +121,13 @@ class Reports:
         twist.linear.x, twist.linear.y, twist.angular.z = result.twist.tolist()
         self._twist.header.stamp = _time(self._last_stamp)
         return self._twist
+
+    def _build_external(self, _result: ControlOutput) -> Any:
+        """Nothing while it is unknown."""
+        status, wrench = self._status(), self._external.wrench
+        wrench.force.x, wrench.force.y, wrench.torque.z = status.external_wrench.tolist()
+        self._external.header.stamp = _time(self._last_stamp)
+        return self._external if status.feels else None
 
     def _build_forces(self, result: ControlOutput) -> Any:
         self._forces.header.stamp = _time(self._last_stamp)
