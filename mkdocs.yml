@@ -70,6 +70,7 @@ nav:
       - Parameters: parameters.md
       - Frames and signs: frames.md
       - Control: control.md
+      - Poses and trajectories: goals.md
       - Touch: touch.md
       - Least squares: least-squares.md
       - Performance: performance.md

@@ -16,6 +16,7 @@ ACCELERATIONS = 0.8, 1.5  # the default limits, in m/s² and rad/s²
 TIMEOUT = 0.5  # s for which a twist outlasts its sender
 SETTLING, WATCHING = 1.5, 2.0  # s after the last ramp, until the base must rest, and for how long
 OVERSPEED, CREEP, CHATTER = 1.15, 0.005, 0.1  # of the limit; m; of a wheel's torque limit, RMS
+GOAL_TIME = 7.0  # s for the last goal; the farthest takes less at the lowest speed limit
 WORST_RMS = 0.06  # m/s; about what the pivot-P law has on a flat floor
 
 
@@ -32,6 +33,8 @@ class Case:
     floor_friction: float = 0.9
     seed: int = 0
     parameters: dict = field(default_factory=dict)
+    goals: tuple = ()
+    """Legs of (seconds, pose), in place of the script."""
     guided: bool = False
     """Whether guidance is on throughout, with no hand."""
 
@@ -81,8 +84,21 @@ def touchy(case):
     return replace(case, parameters={"max_force": 100.0}, guided=case.seed % 3 > 0)
 
 
+def aimed(case):
+    """The same with each twist turned into a goal: the pose that it would reach from the last."""
+    pose, script = np.zeros(3), []
+    for seconds, twist in case.script:
+        if twist is not None and np.any(twist):
+            pose = pose + 0.6 * seconds * np.asarray(twist)
+            script.append((seconds * (1 + case.seed % 3), pose))
+    return replace(case, script=(), goals=(*script[:-1], (GOAL_TIME, script[-1][1])))
+
+
 def commands(case):
     """For each cycle, the twist that is wanted and whether it is sent."""
+    if case.goals:
+        seconds = sum(each[0] for each in case.goals) + WATCHING
+        return [(np.zeros(3), False)] * round(seconds * case.rate)
     dt, twist, rows, sent = 1 / case.rate, np.zeros(3), [], 0
     for number, (seconds, goal) in enumerate(case.script, 1):
         start = len(rows)
@@ -112,9 +128,13 @@ def run(case, baseline=False, watch=None):
     measured = (case.guided or "max_force" in case.parameters) and (
         mode != "effort" or case.seed % 4
     )
+    starts = np.cumsum([0, *(each[0] for each in case.goals)])
+    goals = deque(zip(starts, (each[1] for each in case.goals), strict=False))
     for cycle, (twist, is_sent) in enumerate(rows):
         if is_sent or baseline:
             law.command_twist(plant.time, twist)
+        if goals and plant.time >= goals[0][0]:
+            law.command_pose(plant.time, goals.popleft()[1])
         if case.guided:
             law.command_guidance(plant.time)
         torques = {"wheel_torques": plant.wheel_torques} if measured else {}
@@ -128,7 +148,10 @@ def run(case, baseline=False, watch=None):
             status = law.status()
             blamed |= any(status.faults) or status.runaway
             poses.append(plant.pose)
-    return _judge(case, np.array([row[0] for row in rows]), twists, sent, poses, blamed)
+    result = _judge(case, np.array([row[0] for row in rows]), twists, sent, poses, blamed)
+    if case.goals and law.status().goal != "reached":
+        return result._replace(broken=(*result.broken, f"goal {law.status().goal}"))
+    return result
 
 
 def _judge(case, wanted, twists, sent, poses, blamed):

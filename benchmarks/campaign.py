@@ -9,10 +9,10 @@ from functools import partial
 from multiprocessing import Pool
 
 import numpy as np
-from _campaign import WORST_RMS, draw, run, touchy
+from _campaign import WORST_RMS, aimed, draw, run, touchy
 from _table import report
 
-VARIANTS = {"twists": lambda case: case, "touch": touchy}
+VARIANTS = {"twists": lambda case: case, "touch": touchy, "goals": aimed}
 
 
 def both_laws(variant, seed):

@@ -1,5 +1,6 @@
 """The Controller: the public face of the control cycle."""
 
+import cmath
 import math
 import os
 import warnings
@@ -14,8 +15,9 @@ from .._declaration import coerced
 from ..description import Platform, load_platform
 from ..errors import InputError, ParameterError
 from ..kinematics._vectors import ZERO
-from ._commands import number, triple
+from ._commands import finite_time, number, triple
 from ._cycle import Cycle
+from ._goal import DISPLACED_ODOMETRY
 from ._learned import corrected, warning_of
 from ._machine import Machine
 from ._parameters import BY_NAME, DEFAULTS
@@ -24,6 +26,7 @@ from ._settings import body_of, checked
 from ._snapshot import restore, snapshot
 from ._state import Settings
 from ._status import state_of, status_of
+from ._trajectory import CHECKED_LIMITS, Outset, Trajectory, planned
 from ._transitions import tabulate
 from .estimation._ideal import IdealBase
 
@@ -55,6 +58,7 @@ class Controller:
         self.platform = load_platform(platform)
         """The base that is controlled."""
         self._warned = False
+        self._trajectory: Trajectory | None = None
         values = coerced(BY_NAME, parameters, "the Controller")
         self._build({**DEFAULTS, **self.platform.limits, **values})
 
@@ -139,6 +143,48 @@ class Controller:
         self._records.commands.guidance.give("guidance", t, ZERO)
         self._needs_torques = not self._settings.effort
 
+    def command_pose(self, t: float, pose: ArrayLike, *, relative: bool = False) -> None:
+        """Go to a pose in a straight line, as fast as the limits allow, and hold it.
+
+        It needs no repeating, and avoids no obstacle. ``status().goal`` tells how it fares.
+
+        Args:
+            t: the present time, in s.
+            pose: (x, y, yaw) in m and rad, in the odometry frame.
+            relative: whether it is in the base frame instead.
+
+        Raises:
+            InputError: if it is not three finite numbers, or is beyond ``max_goal_distance``.
+                The previous command then stays.
+        """
+        t, goal, here = finite_time("pose", t), triple("pose", pose), self._records.estimate.pose
+        place, yaw = complex(*goal[:2]), math.remainder(goal[2], math.tau)
+        if relative:
+            place, yaw = complex(*here[:2]) + place * cmath.exp(1j * here[2]), yaw + here[2]
+        self._outset().check_reach(abs(place - complex(*here[:2])))
+        self._records.commands.leave_only_goal()
+        self._trajectory = None
+        self._records.commands.goal.give(t, (place.real, place.imag, yaw))
+
+    def command_trajectory(
+        self, t: float, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None = None
+    ) -> None:
+        """Follow timed poses along a cubic spline, and hold the last, as :meth:`command_pose` does.
+
+        Args:
+            t: the present time, in s.
+            times: ``(k,)``, rising, on the clock of ``t``.
+            poses: ``(k, 3)`` in the odometry frame. The start must be near the base.
+            twists: ``(k, 3)``, each in the base frame of its pose. By default the base's own at
+                the start, zero at the end, and the smoothest between.
+
+        Raises:
+            InputError: if the limits cannot keep it, it starts far from the base, or its times do
+                not rise. The previous command then stays.
+        """
+        t = finite_time("trajectory", t)
+        self._follow(t, planned(t, times, poses, twists, self._outset()))
+
     def measure_yaw_rate(self, t: float, rate: float, variance: float = 0.0) -> None:
         """Add a gyro's reading to the odometry. It does not enter the feedback.
 
@@ -186,6 +232,8 @@ class Controller:
         Raises:
             InputError: if an array has the wrong shape.
         """
+        if self._trajectory:
+            self._aim(self._trajectory, t)
         if wheel_torques is None and self._needs_torques and not self._warned:
             self._warned = True
             warnings.warn(NO_TORQUES, RuntimeWarning, stacklevel=2)
@@ -231,6 +279,8 @@ class Controller:
         Returns:
             As :meth:`step`. The pivot angles are assumed, so never send this to motors.
         """
+        if self._trajectory:
+            self._aim(self._trajectory, t)
         return self._cycle.step_open_loop(t, self._ideal.sample)
 
     def stop(self, *, brake: bool = False) -> None:
@@ -252,9 +302,10 @@ class Controller:
     def reset(self) -> None:
         """Forget all but the parameters: commands, pose, faults, and what has been learnt."""
         self._cycle.reset()
+        self._trajectory = None
 
     def reset_odometry(self, pose: ArrayLike | None = None) -> None:
-        """Set the odometry's pose, with no uncertainty. This does not move the base.
+        """Set the odometry's pose, with no uncertainty. This moves no base, and ends any goal.
 
         Args:
             pose: (x, y, yaw) in m and rad, in the odometry frame; the origin by default.
@@ -264,6 +315,7 @@ class Controller:
         """
         pose = ZERO if pose is None else triple("pose", pose)
         self._cycle.stages.estimator.odometry.place(self._records.estimate, pose)
+        self._records.commands.goal.end(DISPLACED_ODOMETRY)
 
     def status(self) -> ControlStatus:
         """The state, faults and covariances after the last cycle."""
@@ -292,6 +344,29 @@ class Controller:
     @cached_property
     def _ideal(self) -> IdealBase:
         return IdealBase(self.platform)
+
+    def _outset(self) -> Outset:
+        estimate, names = self._records.estimate, CHECKED_LIMITS
+        velocity = complex(*estimate.twist[:2]) * cmath.exp(1j * estimate.pose[2])
+        limits = {name: getattr(self._settings, name) for name in names}
+        limits["max_goal_distance"] = self._parameters["max_goal_distance"]
+        start = estimate.pose, (velocity.real, velocity.imag, estimate.twist[2])
+        return Outset(*start, limits, len(self.platform.drives))
+
+    def _follow(self, t: float, trajectory: Trajectory) -> None:
+        """A Robot's client plans it, since that takes longer than a cycle."""
+        self._records.commands.leave_only_goal()
+        self._records.commands.goal.begin(t)
+        self._trajectory = trajectory
+
+    def _aim(self, trajectory: Trajectory, t: float) -> None:
+        """The kernel gets the tangent. Under a jerk limit, it leads by half of its window."""
+        goal, t = self._records.commands.goal, number("t", t)
+        ahead = t + goal.lead
+        (x, y, yaw), (vx, vy, wz) = trajectory.at(ahead)
+        over = not (goal.live and ahead < trajectory.times[-1])
+        goal.aim((x + vx, y + vy, yaw + wz), (vx, vy, wz), -math.inf if over else ahead + 1.0)
+        self._trajectory = None if over else trajectory
 
     def _build(self, values: Mapping[str, Any]) -> None:
         body, self._settings = body_of(self.platform), Settings()

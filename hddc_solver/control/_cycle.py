@@ -5,6 +5,7 @@ from typing import Any
 from ..kinematics._arrays import blank, buffer, export, exported
 from ..kinematics._vectors import Vector, store
 from ._commands import number
+from ._goal import STOPPED, UNDRIVABLE
 from ._machine import Machine
 from ._records import Records
 from ._results import ControlOutput
@@ -43,12 +44,14 @@ class Cycle:
         records.readings.hold_spikes(records.clock, records.output.commands)
         records.readings.count_misses(records.clock.late)
         if not acting:
-            records.commands.reset()
+            records.commands.drop(UNDRIVABLE)
             self.machine.let_go(records)
         elif records.health.touched:
-            records.commands.reset()
+            records.commands.drop(STOPPED)
         stages.estimator.update(records, acting)
         stages.monitor.update(records, acting)
+        if not records.health.drivable:
+            records.commands.goal.end(UNDRIVABLE)
         if acting:
             self.machine.update(records)
         stages.laws.update(records)
@@ -72,7 +75,7 @@ class Cycle:
     @exported
     def stop(self, brake: bool) -> None:
         """As :meth:`Controller.stop`."""
-        self.stages.records.commands.reset()
+        self.stages.records.commands.drop(STOPPED)
         self.stages.records.readings.interrupted = True
         self.machine.stop(self.stages.records, brake)
 

@@ -63,6 +63,9 @@ PARAMETERS = (
         "max_force", 0.0, "How hard the base may press on something; 0 is no limit.", "N", 0.0, 1e9
     ),
     Parameter("stop_on_contact", False, "Latch a stop once the base presses with max_force."),
+    Parameter(
+        "max_goal_distance", 3.0, "A pose that is farther away is refused.", "m", LEAST_LIMIT, 1e9
+    ),
     _gain("twist_gain", "Feedback on the errors of twist and position."),
     _gain("integral_gain", "Feedback on the twist error's integral, in effort mode."),
     _gain("wheel_gain", "Pull of each wheel towards its rolling speed, in effort mode."),

@@ -50,6 +50,11 @@ class Ramp(State):
         """Take this ``acceleration``, as far as the limits allow."""
         self._advance(advanced(self.twist, acceleration, dt), dt, False)
 
+    def impose(self, twist: Vector, acceleration: Vector) -> None:
+        """Take a motion that has been planned within the limits."""
+        self.twist, self.acceleration, self.cut, self.urgent = twist, acceleration, False, False
+        self._restart_curves()
+
     def wait_for(self, measured: Vector, delay: float, dt: float) -> None:
         """Keep the reference from running away from a base that is held back.
 

@@ -30,7 +30,8 @@ class ControlStatus:
     """The state, faults and covariances after the last cycle."""
 
     state: str
-    """``twist``, ``wrench``, ``guided``, ``braking``, ``holding``, ``idle``, or ``no_feedback``."""
+    """A command (``twist``, ``wrench``, ``guided`` or ``goal``), or else ``braking``, ``holding``,
+    ``idle`` or ``no_feedback``."""
     cycle_time: float
     """The measured mean period, in s."""
     saturated: bool
@@ -63,3 +64,7 @@ class ControlStatus:
     """Whether the motors' torques are known. If not, ``external_wrench`` is zero."""
     payload: float = 0.0
     """The mass beyond the platform's, in kg, as found so far."""
+    goal: str = "none"
+    """Of the last pose or trajectory: ``none``, ``active``, ``reached`` or ``aborted``."""
+    goal_cause: str = ""
+    """Why it was aborted, or empty."""

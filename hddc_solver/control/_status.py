@@ -9,6 +9,16 @@ from ._cycle import Cycle
 from ._results import ControlStatus
 from .health._diagnosis import GYRO_FAULTS, faults
 
+GOAL_STATES = ("none", "active", "reached", "aborted")
+GOAL_CAUSES = (
+    "",
+    "another command came",
+    "the base was stopped",
+    "the readings or the clock were interrupted",
+    "the drives follow no commands",
+    "the base has stalled",
+    "the odometry was reset",
+)
 _WHEEL_BRAKE = ("halted", "runaway", "released")
 
 
@@ -51,4 +61,6 @@ def status_of(cycle: Cycle, names: Sequence[str], platform: Platform) -> Control
         estimate.contact,
         estimate.feels,
         estimate.payload,
+        GOAL_STATES[records.commands.goal.status],
+        GOAL_CAUSES[records.commands.goal.cause],
     )

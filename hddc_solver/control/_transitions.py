@@ -24,6 +24,7 @@ ANY, COMMANDED, FEEDBACK = "any", "commanded", "commanded, braking, holding, idl
 # is left. A *commanded* state is any that has a row with WANTED.
 TRANSITIONS = (
     (ANY, WANTED, "twist", "a twist is fresh, and it or a wrench is not zero"),
+    (ANY, WANTED, "goal", "a pose or a trajectory has been given, and nothing has ended it"),
     (ANY, WANTED, "guided", "guidance is fresh, no other command moves, and torques are known"),
     (ANY, WANTED, "wrench", "a wrench alone is fresh"),
     (FEEDBACK, BLIND, "halted", "too few drives agree, or a braked wheel's reading is frozen"),

@@ -304,6 +304,16 @@ class Loop:
         if kind == "yaw_rate" or self._is_wanted():
             self._attached().command(kind, self.now() - (time.monotonic() - given), value)
 
+    def aim(self, given: float, goal: Any, relative: bool = False) -> None:
+        """As :meth:`command`, for a pose or a trajectory."""
+        if not self._is_wanted():
+            raise InputError("the motors follow no commands")
+        self._attached().aim(self.now() - (time.monotonic() - given), goal, relative)
+
+    def cancel(self) -> None:
+        """Drop the commands and the goal, and brake."""
+        self._attached().brake()
+
     def parameters(self) -> dict[str, Any]:
         """The Controller's."""
         return dict(self._attached().controller.parameters)

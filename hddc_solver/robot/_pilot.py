@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..control import Controller, ControlOutput
+from ..control._trajectory import Trajectory
+from ..errors import InputError
 from ..kinematics._arrays import Array
 from ._gate import CALLED, FOLLOWING, HELD_DOWN, TOUCHED, Gate, Motors
 
@@ -105,6 +108,20 @@ class Pilot:
             getattr(self.controller, f"command_{kind}")(t, value)
         else:
             self.controller.command_guidance(t if any(value) else t - 2 * timeout)
+
+    def aim(self, t: float, goal: Sequence[float] | Trajectory, relative: bool) -> None:
+        """Give the Controller a pose, or a trajectory whose times count from ``t``.
+
+        Raises:
+            InputError: if it is refused. A goal comes only once, so none is dropped in silence.
+        """
+        admitted = self.gate.admits("goal", True, self.controller.parameters["cmd_vel_timeout"])
+        if not (admitted and self.engaged and self.motors is FOLLOWING):
+            raise InputError(self.stop_cause or "the motors follow no commands")
+        if isinstance(goal, Trajectory):
+            self.controller._follow(t, replace(goal, times=goal.times + t))
+        else:
+            self.controller.command_pose(t, goal, relative=relative)
 
     def expire(self, kind: str) -> None:
         """End a command before its time."""

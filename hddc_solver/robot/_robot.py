@@ -4,6 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Mapping
+from importlib import import_module
 from types import MappingProxyType
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._declaration import coerced
 from ..control import PARAMETERS as CONTROL_PARAMETERS
 from ..control._commands import triple
+from ..control._trajectory import Trajectory, planned
 from ..description import Platform, load_platform
 from ..errors import HddcError, ParameterError
 from ._backend import BACKEND
@@ -103,6 +105,33 @@ class Robot:
         """Follow a hand, until this expires after ``cmd_vel_timeout``."""
         self._link.call("command", "guidance", time.monotonic(), (1.0,))
 
+    def command_pose(self, pose: ArrayLike, *, relative: bool = False) -> None:
+        """As :meth:`Controller.command_pose`. It returns at once; see ``state().status.goal``.
+
+        Args:
+            pose: (x, y, yaw) in m and rad, in the odometry frame.
+            relative: whether it is in the base frame instead.
+
+        Raises:
+            InputError: if it is refused, or the base is stopped. The previous command then stays.
+        """
+        self._link.call("aim", time.monotonic(), triple("pose", pose), bool(relative))
+
+    def command_trajectory(
+        self, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None = None
+    ) -> None:
+        """As :meth:`Controller.command_trajectory`. It returns at once.
+
+        Args:
+            times: ``(k,)``, rising, in s from now.
+            poses: ``(k, 3)`` in the odometry frame.
+            twists: ``(k, 3)``, each in the base frame of its pose.
+
+        Raises:
+            InputError: if it is refused, or the base is stopped. The previous command then stays.
+        """
+        send_trajectory(self._link, times, poses, twists)
+
     def stop(self) -> None:
         """Brake at the deceleration limit, and follow no command until :meth:`reset`."""
         self._link.call("stop")
@@ -174,3 +203,14 @@ class Robot:
         if state is None:
             raise HddcError("No drive has answered yet. Is the emergency stop down?")
         return state
+
+
+def send_trajectory(
+    link: Link, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None
+) -> Trajectory:
+    """Plan it here, so that the loop does not wait. Its ``times`` are in s from now."""
+    import_module("scipy.interpolate")  # before the clock starts
+    now = time.monotonic()
+    trajectory = planned(0.0, times, poses, twists, link.call("control", "_outset"))
+    link.call("aim", now, trajectory)
+    return trajectory

@@ -68,8 +68,8 @@ def behaviour(rig):
     )
 
 
-# The story has nothing to learn, and no obstacle.
-IN_THE_STORY = [x for x in PARAMETERS if x.name not in ("learn_geometry", "stop_on_contact")]
+NOT_IN_THE_STORY = ("learn_geometry", "stop_on_contact", "max_goal_distance")
+IN_THE_STORY = [x for x in PARAMETERS if x.name not in NOT_IN_THE_STORY]
 
 
 @pytest.mark.parametrize("parameter", IN_THE_STORY, ids=lambda parameter: parameter.name)

@@ -149,3 +149,18 @@ def test_it_feels_by_the_drives_currents_and_stands_under_guidance(mode):
                 or (state.status.state == "guided" and abs(state.twist[0]) < 0.005)
             ),
         )
+
+
+def test_it_goes_to_a_pose_follows_a_trajectory_and_takes_none_while_stopped():
+    with Robot("robile4", "mujoco") as robot:
+        robot.command_pose((0.1, 0.0, 0.2))
+        state = wait(robot, lambda state: state.status.goal != "active")
+        assert state.pose == pytest.approx((0.1, 0.0, 0.2), abs=0.003)
+        robot.command_trajectory([0.0, 1.5], [state.pose, (0.0, 0.1, 0.0)])
+        state = wait(robot, lambda state: state.status.goal != "active")
+        assert state.pose == pytest.approx((0.0, 0.1, 0.0), abs=0.003)
+        robot.command_pose((2.0, 0.0, 0.0), relative=True)
+        robot.stop()
+        assert robot.state().status.goal_cause == "the base was stopped"
+        with pytest.raises(InputError, match="stop was called"):
+            robot.command_pose((0.0, 0.0, 0.0))

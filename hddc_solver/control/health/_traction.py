@@ -18,6 +18,8 @@ SPUN = 0.5  # of its work. A wheel that has lost so much explains the skid; its 
 RELEASE_TIME = 0.35  # s until a hindrance is forgotten, so that a wheel finishes its climb.
 BLOCKED_TIME = 0.05  # s for a wheel. One that only reverses is past zero sooner.
 STALL_TIME = 0.5  # s for the base. It breaks away or climbs a sill sooner.
+INCHING = 0.03  # m/s. Over the last millimetres to a goal, a slow loop must first beat friction,
+INCHING_PACE = 0.15  # so a stall there counts at this pace, unless a contact is felt.
 STRAIN = 0.5  # of the motors' force. A base that meets as much is stalled even if it sways,
 SLOWED = 0.9  # unless it keeps this share of its speed, as it does up a ramp.
 SLOWEST = 0.002  # m/s. A slower reference is lost in the noise of the wheels' speeds.
@@ -109,5 +111,7 @@ class Traction(State):
         strained: bool = resisted > STRAIN * self.body.strength and progress < SLOWED * speed
         blocked = blocked or strained or records.output.pressing
         change = dt if blocked or headway(progress, speed) < 1.0 else -dt
+        if change > 0.0 and records.commands.goal.live and speed < INCHING and not estimate.contact:
+            change *= INCHING_PACE
         self.stalled_for = clamp(self.stalled_for + change, 0.0, STALL_TIME)
         health.stalled = self.stalled_for >= STALL_TIME or (health.stalled and self.stalled_for > 0)

@@ -2,16 +2,18 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ...control import Controller, ControlOutput, ControlStatus
+from ...control._trajectory import Trajectory
 from ...description import Platform
 from ...errors import ParameterError
 from ...robot._link import Link, LoopEndedError
+from ...robot._robot import send_trajectory
 from ...robot._state import Frame, Progress, unpacked
 from ..driver._node import DriverNode
 from ..runtime._managed import ManagedNode
@@ -116,6 +118,17 @@ class RemoteLoop:
             rate = min(publish_rate or math.inf, self._driver.settings["rate"])
             self._every = math.ceil(min(_SLOWEST_LOOK / rate, 1e9))
             self._timer.timer_period_ns = round(1e9 / max(rate * self._every, _SLOWEST_LOOK))
+
+    def go(self, pose: Sequence[float], relative: bool) -> None:
+        self._link.call("aim", time.monotonic(), pose, relative)
+
+    def follow(self, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None) -> Trajectory:
+        trajectory = send_trajectory(self._link, times, poses, twists)
+        self._look()  # or the status would be the last goal's
+        return trajectory
+
+    def cancel(self) -> None:
+        self._link.call("cancel")
 
     def start(self) -> None:
         self._link.call("engage", True)

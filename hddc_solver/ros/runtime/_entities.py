@@ -62,9 +62,11 @@ class Entities:
         callback: Callable[[Any], None],
         depth: int = 1,
         raw: bool = False,
+        reliable: bool = False,
     ) -> Any:
-        """A best-effort subscription, which also matches reliable publishers."""
-        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        """By default a best-effort subscription, which also matches reliable publishers."""
+        policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
+        qos = QoSProfile(depth=depth, reliability=policy)
         subscription = self._node.create_subscription(
             kind, topic, lambda message: self.guard(callback, message), qos, raw=raw
         )
@@ -113,6 +115,10 @@ class Entities:
                 response.message = str(error)
 
         self.service(kind, name, answer)
+
+    def own(self, destroy: Callable[[], None]) -> None:
+        """Destroy something else with the rest."""
+        self._made.callback(destroy)
 
     def guard(self, callback: Callable[..., None], *arguments: Any) -> None:
         """Call ``callback``, and hand an exception to the owner instead of the executor."""

@@ -5,6 +5,7 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
+from rclpy.action import ActionServer  # type: ignore[attr-defined, unused-ignore]
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
@@ -67,7 +68,7 @@ class Executor(SingleThreadedExecutor):
             self.spin_once(timeout_sec=0)
 
     def _burst(self, deadline: float) -> None:
-        """Serve until the deadline, a service request or a change of entities."""
+        """Serve until the deadline, a request to a service or an action, or a new entity."""
         self._entities_changed = False
         context: Any = self.context
         subscriptions, timers, services = (
@@ -77,8 +78,17 @@ class Executor(SingleThreadedExecutor):
         with ExitStack() as in_use:
             for entity in (context, *subscriptions, *timers, *services):
                 in_use.enter_context(entity.handle)
+            waitables = [each for node in self._served for each in node.waitables]
+            actions = [each for each in waitables if isinstance(each, ActionServer)]
+            sizes = [each.get_num_entities() for each in actions]
             wait_set = native.WaitSet(
-                len(subscriptions), 0, len(timers), 0, len(services), 0, context.handle
+                len(subscriptions),
+                0,
+                len(timers) + sum(each.num_timers for each in sizes),
+                0,
+                len(services) + sum(each.num_services for each in sizes),
+                0,
+                context.handle,
             )
             in_use.callback(wait_set.destroy_when_not_in_use)
             pacers = [t for t in timers if t.timer_period_ns <= _PACE and not t.is_canceled()]
@@ -91,6 +101,7 @@ class Executor(SingleThreadedExecutor):
                 *((wait_set.add_timer, each.handle) for each in pacers),
             ]
             every = [*frequent, *((wait_set.add_service, each.handle) for each in others)]
+            every += [(each.add_to_wait_set, wait_set) for each in actions]
             by_pointer = {each.handle.pointer: each for each in subscriptions}
             calls = [(each.handle, each.callback) for each in timers]
             services_due = 0.0

@@ -17,7 +17,7 @@ _GRACE = 1.0  # s for discovery, before a wait is worth a line in the log
 _STALLED = "Stalled: the base does not follow cmd_vel. It is blocked, or its motors have no power."
 _RUNAWAY = "Braking sped the base up, so it coasts. Check the wheel signs and the joint names."
 _IDLE = "The motors follow no commands, so the base is only observed."
-_TOPICS = ("cmd_vel", "cmd_wrench", "joint_states", "imu")
+_TOPICS = ("cmd_vel", "cmd_wrench", "cmd_pose", "cmd_trajectory", "joint_states", "imu")
 _NUMB = "max_force and guidance cannot work: in velocity mode, joint_states needs efforts."
 
 
@@ -103,6 +103,7 @@ class Diagnostics:
             "worst gap (s)": f"{max(gaps):.4f}",
             "saturated": str(bool(status.saturated)).lower(),
             "stalled": str(bool(status.stalled)).lower(),
+            "goal": ": ".join(filter(None, (status.goal, status.goal_cause))),
             "contact": str(bool(status.contact)).lower(),
             "loop delay (s)": f"{status.delay:.4f}",
             "smallest singular value": f"{status.smallest_singular_value:.4g}",

@@ -75,7 +75,7 @@ class Inbox:
             self.guided_at = time.monotonic() if message.data else -math.inf
             return self._pass(topic, float(message.data))
         if self._stamped[topic]:
-            if self._is_stale(topic, nanoseconds(message.header.stamp)):
+            if self.is_stale(topic, nanoseconds(message.header.stamp)):
                 return
             message = message.twist if topic == "cmd_vel" else message.wrench
         if topic == "cmd_vel":
@@ -83,16 +83,18 @@ class Inbox:
         else:
             self._pass(topic, message.force.x, message.force.y, message.torque.z)
 
-    def _is_stale(self, topic: str, stamp: int) -> bool:
+    def is_stale(self, topic: str, stamp: int) -> bool:
+        """Whether a command is stamped too long ago. It then counts as rejected."""
         clock: Any = self._node.get_clock()
-        now, timeout = clock.now().nanoseconds, self._parameters()[f"{topic}_timeout"]
+        name = "cmd_wrench_timeout" if topic == "cmd_wrench" else "cmd_vel_timeout"
+        now, timeout = clock.now().nanoseconds, self._parameters()[name]
         if stamp == 0 or now - stamp <= timeout * 1e9:
             return False
         self.reject(
             topic,
             f"the sender's clock stamped it {stamp * 1e-9:.3f} s, but this node's "
             f"{'simulated' if clock.ros_time_is_active else 'system'} clock reads "
-            f"{now * 1e-9:.3f} s, and {topic}_timeout is {timeout:g} s. Give both the same "
+            f"{now * 1e-9:.3f} s, and {name} is {timeout:g} s. Give both the same "
             "use_sim_time, synchronise their clocks, or leave the stamp zero",
         )
         return True

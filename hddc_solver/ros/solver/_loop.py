@@ -2,13 +2,15 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from numpy.typing import ArrayLike
 from sensor_msgs.msg import JointState
 
 from ...control import Controller
+from ...control._trajectory import Trajectory, planned
 from ...description import Platform
 from ...errors import HddcError, InputError
 from ...robot._gate import Gate, Motors
@@ -103,6 +105,19 @@ class TopicLoop:
             self._joints.require_all_but(self._disabled)
         if publish_rate is not None:
             self._pacer = Pacer(publish_rate)
+
+    def go(self, pose: Sequence[float], relative: bool) -> None:
+        self._deliver()
+        self._pilot.aim(self._time, pose, relative)
+
+    def follow(self, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None) -> Trajectory:
+        trajectory = planned(0.0, times, poses, twists, self.controller._outset())
+        self._deliver()
+        self._pilot.aim(self._time, trajectory, False)
+        return trajectory
+
+    def cancel(self) -> None:
+        self._pilot.brake()
 
     def start(self) -> None:
         self._pilot.engage()

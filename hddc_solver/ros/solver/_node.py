@@ -1,6 +1,5 @@
 """``hddc_node``: the Controller as a lifecycle node."""
 
-import math
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -21,6 +20,7 @@ from ..runtime._settings import Changes
 from ..runtime._shared import frame_id
 from ..runtime._spin import run
 from ._diagnostics import Diagnostics
+from ._goals import Goals, planar
 from ._loop import TopicLoop
 from ._parameters import NODE_PARAMETERS
 from ._reports import Reports
@@ -53,6 +53,7 @@ class SolverNode(ManagedNode):
         self.entities.order(Trigger, "reset_odometry", self._reset_odometry)
         self.entities.order(Trigger, "save_platform", self._save_platform)
         self.entities.subscribe(PoseWithCovarianceStamped, "set_pose", self._set_pose)
+        self._goals = Goals(self, self.loop)
         self._diagnostics.follow(self.loop)
         for note in platform.notes:
             self.get_logger().info(note)
@@ -86,18 +87,18 @@ class SolverNode(ManagedNode):
         if result is None:
             self._reports.publish_last()
         else:
+            self._goals.watch(result)
             self._reports.publish(result, stamp)
             self._diagnostics.publish()
 
     def _set_pose(self, message: Any) -> None:
         """Its covariance is not used: the pose then has no uncertainty, as after a reset."""
         odom, frame = frame_id(self.settings, "odom_frame_id"), message.header.frame_id.strip("/")
-        position, q = message.pose.pose.position, message.pose.pose.orientation
-        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
+        pose = planar(message.pose.pose.position, message.pose.pose.orientation)
         try:
             if frame not in ("", odom):
                 raise InputError(f"it is in the frame {frame}, but must be in {odom}")
-            self.loop.controller.reset_odometry((position.x, position.y, yaw))
+            self.loop.controller.reset_odometry(pose)
         except InputError as error:
             self.loop.inbox.reject("set_pose", str(error))
 

@@ -1,11 +1,12 @@
 """What the node needs of the loop that runs its Controller, in this process or in another."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
 from ...control import ControlOutput, ControlStatus
+from ...control._trajectory import Trajectory
 from ...description import Platform
 from ..runtime._managed import ManagedNode
 from ._inbox import Inbox
@@ -66,6 +67,15 @@ class Source(Protocol):
 
     def read_parameters(self, publish_rate: float | None) -> None:
         """Follow the Controller's parameters, and a new rate if there is one."""
+
+    def go(self, pose: Sequence[float], relative: bool) -> None:
+        """Go to a pose, or raise."""
+
+    def follow(self, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None) -> Trajectory:
+        """Follow a trajectory whose times are in s from now, or raise."""
+
+    def cancel(self) -> None:
+        """Drop the goal, and brake."""
 
     def start(self) -> None:
         """Take commands."""
