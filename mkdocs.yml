@@ -55,6 +55,7 @@ nav:
   - Start: index.md
   - Examples: examples.md
   - Troubleshooting: troubleshooting.md
+  - Recordings: recordings.md
   - Upgrading: upgrading.md
   - Guides:
       - Simulation: simulation.md

@@ -219,11 +219,12 @@ setup(
         "install_lib": InstallOverOldKernel,
     },
     zip_safe=False,
-    install_requires=["numpy>=1.21.5", "scipy>=1.8", "PyYAML>=5.4.1"],  # those of Ubuntu 22.04
+    # The first three are those of Ubuntu 22.04.
+    install_requires=["numpy>=1.21.5", "scipy>=1.8", "PyYAML>=5.4.1", "mcap>=1.2"],
     extras_require={
         "sim": ["mujoco>=3.2", "matplotlib>=3.6"],
         "kelo": ["pysoem>=1.1.13"],
-        "calibrate": ["rosbags>=0.10"],
+        "calibrate": ["rosbags>=0.11"],
         "dask": ["dask[array]>=2024.1"],
         "test": ["pytest"],
     },

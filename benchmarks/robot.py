@@ -1,6 +1,6 @@
 """hddc_robot on the emulated bus: its CPU time, its delay, and its gaps with a slow subscriber.
 
-Usage: robot.py [cpu] [delay] [gaps]     all three by default
+Usage: robot.py [cpu] [delay] [gaps] [recording] [soak]     all but the last by default
 
 It needs Linux, iproute2, and the privilege for a network namespace, which no traffic leaves.
 """
@@ -31,7 +31,10 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
 
+from hddc_solver.recording._reading import read
+from hddc_solver.recording._recorder import MEGABYTES
 from hddc_solver.robot._robot import DRIVES_GYRO_BIAS
 
 HERE = Path(__file__).parent
@@ -62,6 +65,10 @@ class Rig:
         (folder / "robot.yaml").write_text(ROBOT)
         self._node = rclpy.create_node("navigation")
         self._commands = self._node.create_publisher(Twist, "cmd_vel", 1)
+        self.saver, self.saver_node = (
+            self._node.create_client(Trigger, "save_recording"),
+            self._node,
+        )
         self._heard, self._due = {}, 0.0
 
     def renew(self):
@@ -121,6 +128,11 @@ class Rig:
             self.drive(CIRCLE, 1.0)
             speeds.append(self.wire.truth()["twist"][0])
         return [start, *self.wire.take_arrivals(), time.time()], min(speeds) / SPEED
+
+    def memory(self):
+        """Of the first program with its children, in MB."""
+        program = psutil.Process(self._running[0].pid)
+        return sum(x.memory_info().rss for x in (program, *program.children(recursive=True))) / 1e6
 
     def cpu_times(self):
         """Of the first program and of each of its children, with all their threads, in s."""
@@ -243,7 +255,41 @@ def _gap_row(what, good, slow):
     return f"slow link: gap in {what}, ms", 1e3 * slow, "<=", harmless
 
 
-PARTS = {each.__name__: each for each in (cpu, delay, gaps)}
+def recording(rig):
+    costs = {"0": [], "500": []}
+    for size in [*costs] * TURNS:
+        with _emulator_apart(rig.wire), rig.driving("hddc_robot", environment={MEGABYTES: size}):
+            before = rig.cpu_times()
+            (_, *frames, _), _ = rig.lap(TURN)
+            costs[size].append(1e6 * sum((rig.cpu_times() - before)[1:]) / len(frames))
+    without, with_it = (np.median(each) for each in costs.values())
+    with rig.driving("hddc_robot"):
+        rig.drive(CIRCLE, 60.0)
+        usual = np.diff(rig.lap(LAP)[0]).max()
+        answer = rig.saver.call_async(Trigger.Request())
+        saving = np.diff(rig.lap(LAP)[0]).max()
+        rclpy.spin_until_future_complete(rig.saver_node, answer, timeout_sec=PATIENCE)
+    cycles = read(answer.result().message).cycles["t"]
+    print(f"CPU time a frame of the loop and its scribe: {with_it:.0f} µs, or {without:.0f} µs")
+    print(f"{len(cycles)} cycles were saved. The worst gap before was {1e3 * usual:.1f} ms.")
+    return [
+        ("the loop's CPU time with / without recording", with_it / without, "<=", 1.1),
+        ("worst gap while saving, ms", 1e3 * saving, "<=", 1e3 * max(2 * PERIOD, usual)),
+    ]
+
+
+def soak(rig):
+    with rig.driving("hddc_robot"):
+        sizes = []
+        for _ in range(10):
+            rig.drive(CIRCLE, 60.0)
+            rig.wire.take_arrivals()
+            sizes.append(rig.memory())
+    print("Memory of all processes after each minute, in MB:", *(f"{x:.0f}" for x in sizes))
+    return [("growth from the third minute to the tenth, MB", max(sizes[2:]) - sizes[2], "<=", 5)]
+
+
+PARTS = {each.__name__: each for each in (cpu, delay, gaps, recording, soak)}
 
 
 def main(names):
@@ -264,7 +310,7 @@ def main(names):
         laptop.connect(folder)  # first: Fast DDS knows a computer by the addresses at its start
         rclpy.init()
         rig = Rig(Path(folder), wire, laptop)
-        return report([row for name in names or PARTS for row in PARTS[name](rig)])
+        return report([row for name in names or [*PARTS][:-1] for row in PARTS[name](rig)])
 
 
 if __name__ == "__main__":

@@ -21,6 +21,9 @@ def pytest_configure(config):
     os.environ["ROS_DOMAIN_ID"] = str(_claim_domain(config))
     for way_out in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(way_out, None)
+    state = tempfile.TemporaryDirectory(prefix="hddc-state-", ignore_cleanup_errors=True)
+    config.add_cleanup(state.cleanup)
+    os.environ["XDG_STATE_HOME"] = os.environ["ROS_LOG_DIR"] = state.name  # for recordings
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads starve the nodes
 
 

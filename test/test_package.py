@@ -24,6 +24,7 @@ LAYERS = [
     "description",
     "kinematics",
     "control",
+    "recording",
     "robot",
     "calibration",
     "sim",
@@ -31,7 +32,7 @@ LAYERS = [
     "ros",
     "cli",
 ]
-EXTRAS = {"dask", "gz", "matplotlib", "mujoco", "pysoem", "rosbags"}
+EXTRAS = {"dask", "gz", "matplotlib", "mcap", "mujoco", "pysoem", "rosbags"}
 ROSDEP_KEYS = {
     "numpy": "python3-numpy",
     "scipy": "python3-scipy",

@@ -7,9 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..description import Drive
 from ..errors import InputError
 from ..lstsq._arrays import Array
+from ..recording._reading import is_recording
+from ..recording._reading import read as read_recording
 from ._files import storage_files
 from ._storage import Storage, opened
 from ._streams import Joints, Twists, gathered, joint_names, listed, timed
@@ -42,6 +46,8 @@ def read(
     progress: Progress,
 ) -> Recording:
     """The joints of these drives: from ``topic``, or from every topic that has some."""
+    if is_recording(path := Path(bag).expanduser()):
+        return _from_ours(path, drives, odometry)
     files, notes = storage_files(Path(bag).expanduser())
     names, twists = joint_names(drives), Twists()
     with opened(files) as storage:
@@ -66,6 +72,25 @@ def read(
     joints, skipped = gathered(dict(inputs) if by_motor else states, names)
     samples = timed(twists.rows, 4, twists.times()) if outside else None
     return Recording(joints, samples, notes + skipped, by_motor)
+
+
+def _from_ours(path: Path, drives: Sequence[Drive], odometry: str | None) -> Recording:
+    """From a file that ``save_recording`` wrote. Its joints are as the encoders read them."""
+    if odometry is not None:
+        raise InputError(f"{path} holds no outside odometry. Record a bag for that.")
+    ours = read_recording(path)
+    recorded, cycles = joint_names(ours.platform.drives), ours.cycles
+    if missing := [name for name in joint_names(drives) if name not in recorded]:
+        raise InputError(f"{path} lacks the joints {listed(missing)}. It has {listed(recorded)}.")
+    times = cycles["t"][:, 0] - cycles["t"][0, 0]
+    rising = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
+    joints = {
+        name: np.column_stack([times, cycles["position"][:, k], cycles["velocity"][:, k]])
+        for k, name in enumerate(recorded)
+    }
+    joints = {name: rows[rising & np.isfinite(rows[:, 1:]).any(1)] for name, rows in joints.items()}
+    notes = [f"The file is read as far as it goes: {ours.damage}."] * bool(ours.damage)
+    return Recording(joints, None, notes, False)
 
 
 def _decoder(connection: Any) -> Callable[[bytes], Any]:

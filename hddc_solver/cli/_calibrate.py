@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add_platform(parser)
-    parser.add_argument("bag", metavar="BAG", help="a rosbag2 folder, or any of its files")
+    parser.add_argument(
+        "bag", metavar="BAG", help="a rosbag2 folder, any of its files, or a file of save_recording"
+    )
     add_output(parser, "the calibrated platform file", required=True)
     parser.add_argument(
         "--topic",

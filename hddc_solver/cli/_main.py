@@ -24,6 +24,7 @@ COMMANDS = {
     "scan": "list the slaves on the EtherCAT bus and read the drives, enabling no motor",
     "demo": "drive a simulated base along a course, and plot how well it went",
     "calibrate": "find pivot offsets and wheel sizes from a bag of the base being pushed",
+    "replay": "show what a recording holds, and run the controller on it again",
     "urdf": "write a robot model, for RViz, Gazebo or ros2_control",
 }
 

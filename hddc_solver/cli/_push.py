@@ -1,6 +1,7 @@
 """``hddc scan --push``: the owner pushes the base, and is told which keys to change."""
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..description import Platform
@@ -19,8 +20,11 @@ _REQUESTS = (
 )
 
 
-def check_by_pushing(platform: Platform, bus: "Bus") -> list[str]:
-    """Lead the owner through both pushes, and return what is wrong, drive by drive."""
+def check_by_pushing(platform: Platform, bus: "Bus") -> tuple[list[str], Platform | None]:
+    """Lead the owner through both pushes.
+
+    Returns what is wrong, drive by drive, and the corrected platform if keys can mend all of that.
+    """
     checks = [PushCheck(drive) for drive in platform.drives]
     for legs, request in enumerate(_REQUESTS, 1):
         print(f"\n{request}", flush=True)
@@ -39,5 +43,6 @@ def check_by_pushing(platform: Platform, bus: "Bus") -> list[str]:
     problems = [f"{check.drive.name}: {text}" for check in checks for text in check.findings()]
     if not problems:
         print("\nEvery drive's wiring, signs and pivot offset are right.")
-        return []
-    return ["Do not drive yet. Mend these, and run the check again.", *problems]
+    drives = tuple(replace(check.drive, **check.corrections) for check in checks)
+    mendable = len(problems) == sum(len(check.corrections) for check in checks)
+    return problems, replace(platform, drives=drives) if mendable else None

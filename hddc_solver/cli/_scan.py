@@ -6,14 +6,23 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..description import Drive, Platform
+from ..description import Drive, Platform, dump_platform
 from ..errors import HddcError
 from ..kelo._frames import decode
 from ..kelo._slaves import mismatches, remarks
 from ..robot._backend import Reading
-from ._common import add_platform, fixed, read_platform, table
+from ._common import (
+    add_output,
+    add_platform,
+    check_output,
+    fixed,
+    read_platform,
+    table,
+    write_output,
+)
 from ._push import check_by_pushing
 
 if TYPE_CHECKING:
@@ -34,12 +43,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     manner.add_argument(
         "--push", action="store_true", help="check wiring and offsets while you push the base"
     )
+    add_output(parser, "with --push, write the corrected platform file")
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the slaves and the drives' readings. All outputs stay zero."""
     from ..kelo._bus import Bus
 
+    if arguments.output is not None:
+        if not arguments.push:
+            arguments.usage_error("--output needs --push")
+        check_output(arguments.output, force=arguments.force)
     platform = read_platform(arguments.platform)
     with closing(Bus(arguments.interface or platform.interface or "", _FRAME_TIMEOUT)) as bus:
         print(_slaves(platform, bus), end="\n\n")
@@ -53,10 +67,20 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.watch:
             _watch(tables)
         if arguments.push and not problems:
-            problems = check_by_pushing(platform, bus)
+            problems = _push(platform, bus, arguments)
     if problems:
         raise HddcError("\n      ".join(problems))
     return 0
+
+
+def _push(platform: Platform, bus: "Bus", arguments: argparse.Namespace) -> list[str]:
+    problems, corrected = check_by_pushing(platform, bus)
+    if corrected and arguments.output is not None:
+        corrected = replace(corrected, interface=arguments.interface or platform.interface)
+        write_output(arguments.output, dump_platform(corrected), force=arguments.force)
+        print("", *problems, f"The platform is in {arguments.output}", sep="\n")
+        return []
+    return ["Do not drive yet. Mend these, and run the check again.", *problems] if problems else []
 
 
 def _slaves(platform: Platform, bus: "Bus") -> str:

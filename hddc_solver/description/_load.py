@@ -59,6 +59,11 @@ def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
     return replace(platform, notes=(*platform.notes, *unused_keys(root)))
 
 
+def platform_from_text(text: str, label: str) -> Platform:
+    """From what :func:`dump_platform` gave."""
+    return _interpret(parse(text, label), "platform")
+
+
 def preset_names() -> tuple[str, ...]:
     """The names that :func:`load_platform` knows, in alphabetical order."""
     return tuple(_presets())

@@ -7,7 +7,7 @@ its right wheel outruns the left, which tells the motors apart. The push gives i
 import cmath
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..description import Drive
 from ..robot._backend import Pair, Reading
@@ -35,6 +35,8 @@ class PushCheck:
     def __init__(self, drive: Drive) -> None:
         self.drive = drive
         self.legs: list[Leg] = []
+        self.corrections: dict[str, Any] = {}
+        """The keys that :meth:`findings` has found wrong, with their right values."""
         self._last: Reading | None = None
         self._swing = [0.0, 0.0]  # each wheel's turn, times the pivot's rate
         self._begin(0.0)
@@ -85,12 +87,14 @@ class PushCheck:
         right = {"swap_motors": swapped, "left_sign": signs[0], "right_sign": signs[1]}
         for key, value in right.items():
             if getattr(self.drive, key) != value:
+                self.corrections[key] = value
                 yield f"set {key}: {str(value).lower()}"
 
     def _wrong_offset(self, offset: float) -> Iterator[str]:
         error = abs(_wrapped(offset - self.drive.pivot_offset))
         if error > _OFFSET_TOLERANCE:
             size = "half a turn" if error > _HALF_TURN else f"{math.degrees(error):.0f}°"
+            self.corrections["pivot_offset"] = round(_wrapped(offset), 2)
             yield f"set pivot_offset: {_wrapped(offset):.2f} (it is {size} off)"
 
     def _begin(self, angle: float) -> None:

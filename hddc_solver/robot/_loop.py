@@ -4,12 +4,14 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..control import Controller
 from ..description import Platform
 from ..description._urdf import joint_names
 from ..errors import HddcError, InputError, ParameterError
+from ..recording._recorder import Recorded, Recorder
 from ._backend import open_backend
 from ._gate import CALLED, FOLLOWING, HELD, HELD_DOWN, Gate, Motors
 from ._pilot import Pilot
@@ -33,7 +35,7 @@ class Loop:
     """
 
     def __init__(self, report: Callable[[str], None]) -> None:
-        self._report = report
+        self._log = report
         self.base: Base | None = None
         self.pilot: Pilot | None = None
         self.period = math.inf
@@ -53,6 +55,8 @@ class Loop:
 
     def cycle(self) -> Frame | None:
         """Exchange one frame, and prepare the next one's commands from its readings."""
+        if (pilot := self.pilot) and pilot.recorder.is_due():
+            pilot.recorder.attend(self.stop_cause())
         if not (base := self.base):
             return None
         now, wall = base.backend.clock(), time.monotonic()
@@ -105,6 +109,7 @@ class Loop:
     ) -> list[float] | None:
         if not (pilot := self.pilot):
             return None
+        pilot.recorder.show_drives([each.status.text for each in base.backend.readings])
         if pilot.running and pilot.is_starved(now):
             pilot.interrupt(now)
         if sample is None:
@@ -132,6 +137,11 @@ class Loop:
 
     def _piloted(self) -> bool:
         return bool(self.pilot and (self.pilot.engaged or self.pilot.braking))
+
+    def _report(self, text: str) -> None:
+        self._log(text)
+        if self.pilot:
+            self.pilot.recorder.tell(text)
 
     def _fail(self, base: Base, error: Exception) -> None:
         base.brake()
@@ -174,7 +184,7 @@ class Loop:
         """Leave the bus at once."""
         base, self.base, self.period = self.base, None, math.inf
         if self.pilot and self.pilot.running:
-            self.pilot.interrupt(self.pilot.fed)
+            self.pilot.interrupt(self.pilot.fed, expected=True)
         if base:
             base.backend.close()
 
@@ -201,6 +211,8 @@ class Loop:
         if not self._gate.latch:
             self._gate.latch = CALLED
             self._brake()
+            if self.pilot:  # a reset may come before the recorder's next look
+                self.pilot.recorder.attend(self.stop_cause())
 
     def reset(self) -> None:
         """End all stops, and try failed drives again."""
@@ -274,19 +286,31 @@ class Loop:
     # The Controller.
 
     def attach(
-        self, platform: Platform, parameters: Mapping[str, Any], brake_on_resume: bool = False
+        self,
+        platform: Platform,
+        parameters: Mapping[str, Any],
+        brake_on_resume: bool = False,
+        recordings: Path | None = None,
     ) -> None:
         """Run a new Controller on the readings. It drives once it is engaged."""
-        controller = Controller(platform, **parameters)
+        controller = Recorded(platform, **parameters)
         if self.base and self._opened:
             _check_agreement(self._opened[0], self._opened[2]["mode"], controller)
-        self.pilot, self._defect = Pilot(controller, self._gate, brake_on_resume), ""
+        self.detach()
+        recorder = Recorder(controller, recordings, self._log)
+        self.pilot, self._defect = Pilot(controller, recorder, self._gate, brake_on_resume), ""
 
     def detach(self) -> None:
         """Run no Controller."""
         if self.base and self._piloted():
             self.base.brake()
+        if self.pilot:
+            self.pilot.recorder.close(self.stop_cause())
         self.pilot = None
+
+    def record(self, method: str, *arguments: Any) -> Any:
+        """Call a method of the Recorder."""
+        return getattr(self._attached().recorder, method)(*arguments)
 
     def engage(self, on: bool) -> None:
         """Let the Controller drive, or let it stop the base and give up the wheels."""

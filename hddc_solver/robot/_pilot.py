@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..control import Controller, ControlOutput
+from ..control import ControlOutput
 from ..control._trajectory import Trajectory
+from ..description._wiring import Wiring
 from ..errors import InputError
 from ..kinematics._arrays import Array
+from ..recording._format import OBSERVE, OPEN_LOOP, STEP
+from ..recording._recorder import Joints, Recorded, Recorder
 from ._gate import CALLED, FOLLOWING, HELD_DOWN, TOUCHED, Gate, Motors
 
 LONGEST_BRAKING = 6.0  # s. A base whose ramp takes longer is left to the drives' own brake.
@@ -37,13 +40,12 @@ class Pilot:
         fed: when readings last came, on the clock of ``now``.
     """
 
-    def __init__(self, controller: Controller, gate: Gate, brake_on_resume: bool = False) -> None:
-        self.controller, self.gate, self._brake_on_resume = controller, gate, brake_on_resume
-        self._wiring = [
-            (3 * index, drive.pivot_offset, float(drive.left_sign), float(drive.right_sign))
-            for index, drive in enumerate(controller.platform.drives)
-        ]
-        unknown = [math.nan] * (3 * len(self._wiring))
+    def __init__(
+        self, controller: Recorded, recorder: Recorder, gate: Gate, brake_on_resume: bool = False
+    ) -> None:
+        self.controller, self.recorder, self.gate = controller, recorder, gate
+        self._wiring, self._brake_on_resume = Wiring(controller.platform), brake_on_resume
+        unknown = [math.nan] * (3 * len(self._wiring.rows))
         self._joints: tuple[Sequence[float], Sequence[float]] = unknown, unknown
         self.engaged = self.running = False
         self.motors = Motors.OFF
@@ -55,7 +57,7 @@ class Pilot:
     @property
     def joints(self) -> Array:
         """Positions and speeds, ``(2, n, 3)``, positive forward and without the offsets."""
-        joints, wiring = np.array(self._joints).reshape(2, -1, 3), np.array(self._wiring)
+        joints, wiring = np.array(self._joints).reshape(2, -1, 3), np.array(self._wiring.rows)
         joints[0, :, 0] -= wiring[:, 1]
         joints[:, :, 1:] *= wiring[:, 2:]
         return joints
@@ -139,34 +141,22 @@ class Pilot:
     ) -> list[float] | None:
         """Run a cycle. Gives each wheel's joint command, or None if the wheels are not ours."""
         self._joints = positions, speeds
-        pivots, wheel_speeds, wheel_positions = [], [], []
-        for at, offset, left, right in self._wiring:
-            pivots.append(positions[at] - offset)
-            wheel_speeds.append((left * speeds[at + 1], right * speeds[at + 2]))
-            wheel_positions.append((left * positions[at + 1], right * positions[at + 2]))
-        torques = None
-        if efforts is not None:
-            torques = [(a * efforts[at + 1], b * efforts[at + 2]) for at, _, a, b in self._wiring]
-        readings = t, pivots, wheel_speeds, wheel_positions
         ours = motors is FOLLOWING and (self.engaged or self.braking)
         self._t, self.motors, self.running = t, motors, True
         self.cycles += 1
         if motors is HELD_DOWN:
             self.gate.hold()
-        if not ours:
-            self.output = self.controller.observe(*readings, wheel_torques=torques)
-            return None
-        output = self.controller.step(*readings, wheel_torques=torques)
+        commands = self._cycle(t, STEP if ours else OBSERVE, (positions, speeds, efforts))
         if self.controller.stopped:  # the gate keeps the latch from here on
             self.stop(TOUCHED)
             self.controller.resume()
-        return self._to_joints(output)
+        return commands
 
-    def step_open_loop(self, t: float) -> list[float]:
+    def step_open_loop(self, t: float) -> list[float] | None:
         """Run a cycle on ideal castors."""
         self._t, self.motors, self.running = t, Motors.FOLLOWING, True
         self.cycles += 1
-        return self._to_joints(self.controller.step_open_loop(t))
+        return self._cycle(t, OPEN_LOOP, (*self._joints, None))
 
     def feed(self, now: float) -> None:
         """New readings have come."""
@@ -183,21 +173,32 @@ class Pilot:
         """Whether the readings are older than ``joint_state_timeout``."""
         return bool(now - self.fed > self.controller.parameters["joint_state_timeout"])
 
-    def interrupt(self, now: float) -> None:
+    def interrupt(self, now: float, expected: bool = False) -> None:
         """The readings have ceased. No command outlasts that."""
         self._worst_gap, self.running = max(self._worst_gap, now - self.fed), False
+        if self.engaged and not expected:
+            self.recorder.tell("The readings have ceased", alarm=True)
         self.forget()
 
     def forget(self) -> None:
         """Drop the commands. The next cycles stop the base, unless it is meant to coast."""
         self.controller.stop(brake=self._brake_on_resume or bool(self.gate.latch))
 
-    def _to_joints(self, output: ControlOutput) -> list[float]:
-        self.output, commands = output, []
-        for index, (left, right) in enumerate(output.wheel_commands.tolist()):
-            _, _, left_sign, right_sign = self._wiring[index]
-            commands.append(left_sign * left)
-            commands.append(right_sign * right)
-        if not math.isfinite(sum(commands)):
+    def _cycle(self, t: float, kind: float, joints: Joints) -> list[float] | None:
+        controller, output, commands = self.controller, None, None
+        pivots, speeds, positions, torques = self._wiring.readings(*joints)
+        self.recorder.begin_cycle(t)
+        try:
+            if kind == OPEN_LOOP:
+                output = controller.step_open_loop(t)
+            else:
+                run = controller.step if kind == STEP else controller.observe
+                output = run(t, pivots, speeds, positions, wheel_torques=torques)
+            if kind != OBSERVE:
+                commands = self._wiring.commands(output.wheel_commands.tolist())
+        finally:
+            self.recorder.end_cycle(t, kind, joints, output, commands)
+        self.output = output
+        if commands and not math.isfinite(sum(commands)):
             raise FloatingPointError(f"the wheel commands {commands} are not finite")
         return commands

@@ -12,6 +12,7 @@ from collections import deque
 from typing import Any
 
 from ..errors import HddcError
+from ..recording._recorder import wait_for_last_files
 from ._link import LONGEST_MESSAGE
 from ._loop import Loop
 
@@ -49,9 +50,11 @@ class Server:
                 self._cycle()
         finally:
             loop.abandon()
+            loop.detach()
             self._flush()
         if self._failure:
             self._send(self._calls, (None, HddcError(self._failure), None))
+        wait_for_last_files()
 
     def _serve(self, last: float) -> float:
         """Answer calls until the next frame is due, and return that time. It makes none up."""
@@ -111,6 +114,8 @@ class Server:
 
     def _fail(self, part: str, error: Exception) -> None:
         self._failure = f"{part} failed with {type(error).__name__}: {error}"
+        if self._loop.pilot:
+            self._loop.pilot.recorder.tell(self._failure, alarm=True)
         self._reports.append("".join(traceback.format_exception(error)).rstrip())
         self.end()
 

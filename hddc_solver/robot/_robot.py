@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Mapping
 from importlib import import_module
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -16,8 +17,9 @@ from ..control._commands import triple
 from ..control._trajectory import Trajectory, planned
 from ..description import Platform, load_platform
 from ..errors import HddcError, ParameterError
+from ..recording._recorder import state_folder
 from ._backend import BACKEND
-from ._link import Link
+from ._link import POLL_PERIOD, Link
 from ._state import RobotState
 from .drives._parameters import PARAMETERS as DRIVE_PARAMETERS
 
@@ -59,7 +61,8 @@ class Robot:
         control = {name: value for name, value in given.items() if name in _OF_CONTROL}
         self._link = link = Link(_LOGGER.warning)
         try:
-            link.call("attach", self.platform, {"imu_bias": DRIVES_GYRO_BIAS, **control})
+            control = {"imu_bias": DRIVES_GYRO_BIAS, **control}
+            link.call("attach", self.platform, control, recordings=state_folder())
             link.call("use_gyros", True)
             link.call("open", self.platform, backend, self._settings)
             link.call("engage", True)
@@ -163,6 +166,20 @@ class Robot:
             pose: (x, y, yaw) in m and rad; the origin by default.
         """
         self._link.call("control", "reset_odometry", None if pose is None else triple("pose", pose))
+
+    def save_recording(self) -> Path:
+        """Write the last minute to a file for ``hddc replay``. The loop goes on meanwhile.
+
+        Returns:
+            Its path, once it is written. That takes about a second, and commands may expire in it.
+
+        Raises:
+            HddcError: if it cannot be written.
+        """
+        path = self._link.call("record", "save")
+        while not self._link.call("record", "outcome", path):
+            time.sleep(POLL_PERIOD)
+        return Path(path)
 
     def learned_platform(self) -> Platform:
         """As :meth:`Controller.learned_platform`."""

@@ -8,6 +8,8 @@ import pytest
 from kelo_bench import DEFAULTS, KINDS, NUMBERS, PERIOD, doing, speed, told
 
 from hddc_solver import Controller, HddcError, load_platform
+from hddc_solver.cli import main
+from hddc_solver.recording._recorder import wait_for_last_files
 from hddc_solver.robot._loop import Loop
 
 sim = pytest.importorskip("hddc_solver.sim")
@@ -278,3 +280,21 @@ def test_the_drives_and_the_controller_must_agree(rig):
     with pytest.raises(HddcError, match="platform is cart for the drives, but robile2"):
         base.loop.attach(load_platform("robile2"), {})
     assert told(base.truth, 3) == ["off"]
+
+
+@pytest.mark.parametrize(
+    ("status", "named"), [((56, 2051), "emergency stop"), ((63, 2563), "Drive ")]
+)
+def test_a_fault_leaves_a_recording_that_replays_bit_for_bit(rig, tmp_path, capsys, status, named):
+    base = rig(None)
+    base.loop.attach(base.platform, {}, recordings=tmp_path / "kept")
+    base.loop.engage(True)
+    base.loop.use_gyros(True)
+    base.settle().run(0.5, FORWARD).emulator.set_drive(NUMBERS[1], status=status)
+    base.run(0.3, FORWARD).loop.detach()
+    wait_for_last_files()
+    (path,) = (tmp_path / "kept").iterdir()
+    assert main(["replay", str(path), "--check"]) == 0
+    said = capsys.readouterr().out
+    assert named in said
+    assert "({}/{})".format(*status) in said

@@ -71,10 +71,15 @@ def test_a_wrong_push_changes_no_key(bench, robot, second, advice):
         assert advice in finding
 
 
-@pytest.mark.parametrize(("stated", "status"), [(SWAPPED, 0), (ROBOT, 1)], ids=["key", "no key"])
-def test_scan_leads_the_owner_through_the_check(emulator, robot, stated, status):
+@pytest.mark.parametrize(
+    ("stated", "status", "writes"),
+    [(SWAPPED, 0, False), (ROBOT, 1, False), (ROBOT, 0, True)],
+    ids=["key", "no key", "output"],
+)
+def test_scan_leads_the_owner_through_the_check(emulator, robot, stated, status, writes):
     build(emulator, robot, SWAPPED, stated)
     command = [sys.executable, "-m", "hddc_solver.cli", "scan", robot, "--push"]
+    command += ["--output", robot.with_name("mended.yaml")] * writes
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, cwd=ROOT, text=True, **pipes) as scan:
         said = ""
@@ -84,6 +89,9 @@ def test_scan_leads_the_owner_through_the_check(emulator, robot, stated, status)
                 if word in line:
                     emulator.set(hand=np.array(push))
         assert scan.wait(PATIENCE) == status
-    assert said.count("set swap_motors: true") == 4 * status
-    assert ("are right" in said) == (not status)
+    assert said.count("set swap_motors: true") == 4 * (stated == ROBOT)
+    assert ("are right" in said) == (stated == SWAPPED)
+    if writes:
+        robot.write_text(SWAPPED)
+        assert load_platform(command[-1]).drives == load_platform(robot).drives
     assert all(told(emulator.truth(), number) == ["off"] for number in NUMBERS)

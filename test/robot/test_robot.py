@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from hddc_solver import HddcError, InputError, ParameterError, Robot
+from hddc_solver.cli import main
 from hddc_solver.robot._state import Progress
 
 pytest.importorskip("mujoco")
@@ -164,3 +165,12 @@ def test_it_goes_to_a_pose_follows_a_trajectory_and_takes_none_while_stopped():
         assert robot.state().status.goal_cause == "the base was stopped"
         with pytest.raises(InputError, match="stop was called"):
             robot.command_pose((0.0, 0.0, 0.0))
+
+
+def test_it_saves_a_recording_that_replays(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    with Robot("robile4", "mujoco") as robot:
+        wait(robot, lambda state: state.pose[0] > 0.02, (0.3, 0.0, 0.1))
+        path = robot.save_recording()
+    assert path.parent == tmp_path / "hddc_solver" / "recordings"
+    assert main(["replay", str(path), "--check"]) == 0

@@ -12,6 +12,7 @@ from ...control import Controller, ControlOutput, ControlStatus
 from ...control._trajectory import Trajectory
 from ...description import Platform
 from ...errors import ParameterError
+from ...recording._recorder import ros_folder
 from ...robot._link import Link, LoopEndedError
 from ...robot._robot import send_trajectory
 from ...robot._state import Frame, Progress, unpacked
@@ -70,7 +71,9 @@ class RemoteLoop:
             raise ParameterError("open_loop is true, but hddc_robot has motors. Use hddc_node.")
         self._driver, self._node, self._link = driver, node, driver.link
         self.platform, self._on_result = platform, on_result
-        self._link.call("attach", platform, parameters, node.settings["brake_on_resume"])
+        self._link.call(
+            "attach", platform, parameters, node.settings["brake_on_resume"], ros_folder()
+        )
         self.controller = RemoteController(self._link, platform)
         self.inbox = Inbox(node, self._take, lambda: self.controller.parameters)
         self._wheels = Wheels(node, platform)
@@ -129,6 +132,9 @@ class RemoteLoop:
 
     def cancel(self) -> None:
         self._link.call("cancel")
+
+    def record(self, method: str, *arguments: Any) -> Any:
+        return self._link.call("record", method, *arguments)
 
     def start(self) -> None:
         self._link.call("engage", True)

@@ -116,7 +116,7 @@ class Entities:
 
         self.service(kind, name, answer)
 
-    def own(self, destroy: Callable[[], None]) -> None:
+    def own(self, destroy: Callable[[], object]) -> None:
         """Destroy something else with the rest."""
         self._made.callback(destroy)
 

@@ -39,7 +39,7 @@ class JointsError(InputError):
 class Run:
     """A goal that is being followed. ``plan`` counts its time from ``start``, in ns."""
 
-    handle: Any
+    goal: Any
     plan: Trajectory
     start: int
     number: int
@@ -128,7 +128,7 @@ class TrajectoryAction:
         if goals.count != run.number or status.goal == "aborted":
             cause = status.goal_cause if goals.count == run.number else "another goal came"
             return self._end(Result.INVALID_GOAL, f"The goal is aborted: {cause}.")
-        if run.handle.is_cancel_requested:
+        if run.goal.is_cancel_requested:
             return self._end(Result.SUCCESSFUL, "The goal was cancelled.", brake=True)
         if not goals.result or goals.seen < run.start:
             return None
@@ -145,7 +145,7 @@ class TrajectoryAction:
                 self._end(Result.PATH_TOLERANCE_VIOLATED, f"On the path, {breach}.", brake=True)
             return None
         breach, reached = _breach(run.at_goal, error), status.goal == "reached"
-        patience = 1e-9 * nanoseconds(run.handle.request.goal_time_tolerance)
+        patience = 1e-9 * nanoseconds(run.goal.request.goal_time_tolerance)
         if not breach and (reached or any(each[2] > 0 for each in run.at_goal)):
             self._end(Result.SUCCESSFUL, "")
         elif late > patience > 0 or (reached and not patience):
@@ -157,7 +157,7 @@ class TrajectoryAction:
         feedback, since = FollowJointTrajectory.Feedback(), Duration(seconds=t).to_msg()
         feedback.header.stamp = self._node.get_clock().now().to_msg()
         feedback.header.frame_id, feedback.joint_names = self._goals.odom, list(run.axes)
-        feedback.multi_dof_joint_names = run.handle.request.multi_dof_trajectory.joint_names
+        feedback.multi_dof_joint_names = run.goal.request.multi_dof_trajectory.joint_names
         for name, state in zip(("desired", "actual", "error"), states, strict=True):
             if run.axes:
                 positions, velocities = state[:, list(run.axes.values())].tolist()
@@ -166,7 +166,7 @@ class TrajectoryAction:
                 name, point = f"multi_dof_{name}", _multi_dof_point(*state.ravel().tolist())
             point.time_from_start = since
             setattr(feedback, name, point)
-        run.handle.publish_feedback(feedback)
+        run.goal.publish_feedback(feedback)
 
 
 def _axes(names: list[str]) -> dict[str, int]:

@@ -4,15 +4,16 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 from sensor_msgs.msg import JointState
 
-from ...control import Controller
 from ...control._trajectory import Trajectory, planned
 from ...description import Platform
 from ...errors import HddcError, InputError
+from ...recording._recorder import Recorded, Recorder, ros_folder, wait_for_last_files
 from ...robot._gate import Gate, Motors
 from ...robot._pilot import TIMEOUTS, Pilot
 from ..runtime._clocks import node_clock
@@ -47,8 +48,11 @@ class TopicLoop:
         on_result: OnResult,
     ) -> None:
         self._node, self._on_result, self.platform = node, on_result, platform
-        self.controller, self._clock = Controller(platform, **parameters), node_clock(node)
-        self._pilot = Pilot(self.controller, gate, node.settings["brake_on_resume"])
+        self.controller, self._clock = Recorded(platform, **parameters), node_clock(node)
+        report = partial(node.warn, "recording", period=0.0)
+        self._recorder = Recorder(self.controller, ros_folder(), report)
+        node.entities.own(self._end_recording)
+        self._pilot = Pilot(self.controller, self._recorder, gate, node.settings["brake_on_resume"])
         self.open_loop: bool = node.settings["open_loop"]
         self.waiting_since = self._heard = -math.inf  # when cycles ceased, and a sample last came
         self._without_speeds = 0  # samples in a row
@@ -119,6 +123,9 @@ class TopicLoop:
     def cancel(self) -> None:
         self._pilot.brake()
 
+    def record(self, method: str, *arguments: Any) -> Any:
+        return getattr(self._recorder, method)(*arguments)
+
     def start(self) -> None:
         self._pilot.engage()
         self._sending, self.waiting_since = True, time.monotonic()
@@ -152,12 +159,17 @@ class TopicLoop:
         topic = self._node.resolve_topic_name("joint_states")
         return f"Waiting for {topic}; the wheels get zeros. {self._joints.describe_wait()}"
 
+    def _end_recording(self) -> None:
+        self._recorder.close(self.stop_cause)
+        wait_for_last_files()
+
     def _has_fallen_silent(self) -> bool:
         return time.monotonic() - self._pilot.fed > _LAST_SILENCE
 
     def _stop(self) -> None:
         self._drop_commands()
         self._pilot.stop()
+        self._recorder.attend(self.stop_cause)
 
     def _reset(self) -> None:
         if self._pilot.motors is Motors.STOPPED:
@@ -246,6 +258,8 @@ class TopicLoop:
     def _watch(self) -> None:
         now = time.monotonic()
         self._stops.publish()
+        if self._recorder.is_due():
+            self._recorder.attend(self.stop_cause)
         if self.running and not self._pilot.is_starved(now) and self._without_speeds <= 1:
             self._expire()
             return

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from ...control import PARAMETERS, ControlOutput
 from ...description import load_platform, preset_names
-from ...errors import InputError, ParameterError
+from ...errors import HddcError, InputError, ParameterError
 from ...robot._gate import Gate
 from ..runtime._clocks import node_clock
 from ..runtime._entities import Entities
@@ -23,6 +23,7 @@ from ._diagnostics import Diagnostics
 from ._goals import Goals, planar
 from ._loop import TopicLoop
 from ._parameters import NODE_PARAMETERS
+from ._recording import SaveRecording
 from ._reports import Reports
 from ._saving import save_platform
 from ._source import Source, SourceFactory
@@ -54,6 +55,7 @@ class SolverNode(ManagedNode):
         self.entities.order(Trigger, "save_platform", self._save_platform)
         self.entities.subscribe(PoseWithCovarianceStamped, "set_pose", self._set_pose)
         self._goals = Goals(self, self.loop)
+        SaveRecording(self, self.loop)
         self._diagnostics.follow(self.loop)
         for note in platform.notes:
             self.get_logger().info(note)
@@ -82,6 +84,13 @@ class SolverNode(ManagedNode):
         self.loop.read_parameters(changes.get("publish_rate"))
         if "enable_odom_tf" in changes:
             self._reports.enable_tf(changes["enable_odom_tf"])
+
+    def _on_exception(self, error: Exception) -> None:
+        with suppress(HddcError, AttributeError):  # there may be no loop
+            self.loop.record(
+                "tell", f"The node failed with {type(error).__name__}: {error}", self.active
+            )
+        super()._on_exception(error)
 
     def _on_result(self, result: ControlOutput | None, stamp: int) -> None:
         if result is None:

@@ -77,6 +77,9 @@ class Source(Protocol):
     def cancel(self) -> None:
         """Drop the goal, and brake."""
 
+    def record(self, method: str, *arguments: Any) -> Any:
+        """Call a method of the Recorder."""
+
     def start(self) -> None:
         """Take commands."""
 
