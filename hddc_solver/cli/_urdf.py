@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from ..description._releases import RELEASES
+from ..description.writers._releases import RELEASES
 from ._common import add_output, add_platform, check_output, read_platform, write_output
 
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the model, or write it alone or with its files."""
-    from ..description._model_files import CONTROLLER_FILE, MODEL, model_files
+    from ..description.writers._model_files import CONTROLLER_FILE, MODEL, model_files
 
     if arguments.folder is not None and arguments.output is not None:
         arguments.usage_error("give --folder or --output, not both")

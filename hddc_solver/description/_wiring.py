@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 
-from ._platform import Platform
+from ._platform import JOINTS, Platform
 
 Pairs = list[tuple[float, float]]
+
+
+def joint_names(platform: Platform, keys: tuple[str, ...] = JOINTS) -> list[str]:
+    """Drive by drive, the joints with these keys."""
+    return [getattr(drive, key) for drive in platform.drives for key in keys]
+
+
+def wheel_names(platform: Platform) -> list[str]:
+    """The wheel joints, in the order of ``wheel_commands``."""
+    return joint_names(platform, JOINTS[1:])
 
 
 class Wiring:

@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from ..description import Platform
-from ..description._load import platform_from_text
+from ..description.readers._load import platform_from_text
 from ..errors import InputError
 from ..kinematics._arrays import Array
 from ._format import CYCLE, FORMAT_VERSION, INPUT, INPUTS, METADATA, STATE, cycle_fields

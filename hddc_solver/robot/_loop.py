@@ -9,7 +9,7 @@ from typing import Any
 
 from ..control import Controller
 from ..description import Platform
-from ..description._urdf import joint_names
+from ..description._wiring import joint_names
 from ..errors import HddcError, InputError, ParameterError
 from ..recording._recorder import Recorded, Recorder
 from ._backend import open_backend

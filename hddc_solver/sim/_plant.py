@@ -11,7 +11,7 @@ from .._declaration import Parameter
 from .._sim_names import ENGINE_NAMES
 from ..description import Platform
 from ..description._bodies import FLOOR_FRICTION, JOINT_FRICTION, bodies_of
-from ..description._urdf import joint_names
+from ..description._wiring import joint_names
 from ..errors import InputError
 from ._engine import WALL_SIZE, Array, Engine, Scene
 from ._sensors import SensorModel

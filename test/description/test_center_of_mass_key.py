@@ -6,7 +6,7 @@ import pytest
 
 from hddc_solver import PlatformError, load_platform
 from hddc_solver.description import dump_platform
-from hddc_solver.description._urdf import robot_element
+from hddc_solver.description.writers._urdf import robot_element
 
 DRIVES = "drives: [{x: 1.3, y: 0.2}, {x: 0.8, y: 0.4}, {x: 0.8, y: -0.1}]\n"
 

@@ -9,7 +9,7 @@ import yaml
 
 from hddc_solver import load_platform
 from hddc_solver.description import Drive, Platform
-from hddc_solver.description._model_files import model_files
+from hddc_solver.description.writers._model_files import model_files
 from hddc_solver.errors import InputError, PlatformError
 
 

@@ -11,8 +11,8 @@ import pytest
 from hddc_solver import Drive, Platform, PlatformError, load_platform
 from hddc_solver.description import dump_platform, preset_names
 from hddc_solver.description._bodies import mass_matrix
-from hddc_solver.description._model_files import MODEL, model_files
-from hddc_solver.description._releases import RELEASES
+from hddc_solver.description.writers._model_files import MODEL, model_files
+from hddc_solver.description.writers._releases import RELEASES
 
 SAMPLE = Path(__file__).with_name("turned_frames.urdf").read_text("utf-8")
 NOT_IN_A_URDF = ("name", "ethercat_number", "model", "torque_constant", "swap_motors")

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from hddc_solver import load_platform
-from hddc_solver.description._model_files import model_files
+from hddc_solver.description.writers._model_files import model_files
 from hddc_solver.sim import Plant
 
 

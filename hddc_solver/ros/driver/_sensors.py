@@ -10,7 +10,7 @@ from sensor_msgs.msg import BatteryState, Imu, JointState
 from std_srvs.srv import Trigger
 
 from ...description import Platform
-from ...description._urdf import joint_names
+from ...description._wiring import joint_names
 from ...errors import HddcError
 from ...robot._backend import BatteryReading
 from ...robot._link import Link

@@ -9,7 +9,7 @@ from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
 from ..._sim_names import ENGINE_NAMES, WORLD_NAMES
-from ...description._releases import RELEASES
+from ...description.writers._releases import RELEASES
 from ._signals import shut_down_on_signals
 
 Arguments = Mapping[str, str]

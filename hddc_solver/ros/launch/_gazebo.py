@@ -14,9 +14,9 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from ..._children import has_display
 from ...description import load_platform
-from ...description._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
-from ...description._releases import RELEASES
-from ...description._ros2_control import COMMAND_TOPIC, CONTROLLERS
+from ...description.writers._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
+from ...description.writers._releases import RELEASES
+from ...description.writers._ros2_control import COMMAND_TOPIC, CONTROLLERS
 from ._agreement import agreed
 from ._arguments import Arguments, is_on
 from ._ending import all_required, required

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...description._kelo_tulip_keys import LIMIT_KEYS
+from ...description.readers._kelo_tulip_keys import LIMIT_KEYS
 from ._params_file import Setting
 
 _EXECUTABLES = {"hddc_solver": "hddc_node"}  # of the nodes that are not named after theirs

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 from ...description import Platform
-from ...description._urdf import joint_names
+from ...description._wiring import joint_names
 from ...errors import InputError
 from ...robot._gate import Motors
 from ._joint_wire import JointReader

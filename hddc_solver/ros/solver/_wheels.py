@@ -8,7 +8,7 @@ from rclpy.duration import Duration
 from std_msgs.msg import Float64, Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
 from ...description import Platform
-from ...description._gazebo import wheel_topics
+from ...description.writers._gazebo import wheel_topics
 from ...errors import HddcError
 from ..runtime._managed import ManagedNode
 from ._template import MARK, Template

@@ -17,8 +17,8 @@ import numpy as np
 
 from ..._children import has_display, tie_to_this_process
 from ...description._bodies import bodies_of
-from ...description._gazebo import TIME_STEP, model_name
-from ...description._urdf import joint_names
+from ...description._wiring import joint_names
+from ...description.writers._gazebo import TIME_STEP, model_name
 from ...errors import HddcError, InputError
 from .._engine import WALL_AWAY, Array, Scene, Triple, servo_gains
 from ._files import WALL, write_world

@@ -3,11 +3,11 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from ...description._gazebo import add_friction, add_obstacle, world_element
-from ...description._model_files import MODEL, WORLD
-from ...description._releases import RELEASES
-from ...description._urdf import add_box, robot_element
-from ...description._xml import document
+from ...description.writers._gazebo import add_friction, add_obstacle, world_element
+from ...description.writers._model_files import MODEL, WORLD
+from ...description.writers._releases import RELEASES
+from ...description.writers._urdf import add_box, robot_element
+from ...description.writers._xml import document
 from .._engine import LOAD_SIZE, SILL_LENGTH, WALL_AWAY, WALL_SIZE, Scene
 
 WALL = "the wall"  # with a space, so that no platform's model has the same name

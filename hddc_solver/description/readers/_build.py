@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from .._platform import GUESSES, JOINTS, LIMITS, MAX_DRIVES, SIZES, Drive, Platform
+from .._values import FieldError, shown, suggestion
 from ._entry import Entry
-from ._platform import GUESSES, JOINTS, LIMITS, MAX_DRIVES, SIZES, Drive, Platform
-from ._values import FieldError, shown, suggestion
 
 T = TypeVar("T")
 

@@ -4,8 +4,8 @@ import codecs
 import contextlib
 import re
 
-from ..errors import PlatformError
-from ._values import UNREADABLE
+from ...errors import PlatformError
+from .._values import UNREADABLE
 
 MAX_BYTES = 1 << 20
 

@@ -3,8 +3,8 @@
 import math
 from xml.etree.ElementTree import Element
 
-from ._bodies import bodies_of
-from ._platform import Platform
+from .._bodies import bodies_of
+from .._platform import Platform
 from ._releases import Release
 from ._xml import add, add_values
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ._bodies import JOINT_FRICTION, Bodies, Body, DriveBodies, Triple, bodies_of
-from ._platform import JOINTS, Drive, Platform
+from .._bodies import JOINT_FRICTION, Bodies, Body, DriveBodies, Triple, bodies_of
+from .._platform import JOINTS, Drive, Platform
+from .._wiring import joint_names
 from ._xml import add
 
 BASE_LINK = "base_link"
@@ -19,16 +20,6 @@ _COLOURS = {
 }
 _ORIGIN = (0.0, 0.0, 0.0)
 _ON_AXLE = (math.pi / 2, 0.0, 0.0)
-
-
-def joint_names(platform: Platform, keys: tuple[str, ...] = JOINTS) -> list[str]:
-    """Drive by drive, the joints with these keys."""
-    return [getattr(drive, key) for drive in platform.drives for key in keys]
-
-
-def wheel_names(platform: Platform) -> list[str]:
-    """The wheel joints, in the order of ``wheel_commands``."""
-    return joint_names(platform, JOINTS[1:])
 
 
 def robot_element(platform: Platform) -> Element:

@@ -4,18 +4,18 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import PlatformError
+from ...errors import PlatformError
+from .._platform import Platform
+from .._values import UNREADABLE, dotted, shown, suggestion
 from ._airo_tulip import is_airo_tulip, translate_airo_tulip
 from ._build import PLATFORM_KEYS, build
 from ._entry import Entry
 from ._kelo_tulip import default_accelerations, translate
 from ._kelo_tulip_keys import is_kelo_tulip_key
 from ._parse import parse
-from ._platform import Platform
 from ._sections import gather
 from ._text import is_xml, read_text
 from ._unused import unused_keys
-from ._values import UNREADABLE, dotted, shown, suggestion
 
 
 def load_platform(source: str | os.PathLike[str] | Platform) -> Platform:
@@ -71,7 +71,7 @@ def preset_names() -> tuple[str, ...]:
 
 def _presets() -> dict[str, Path]:
     """Installed presets lie inside the package; those of a checkout lie beside it."""
-    for folder in (Path(__file__).parents[1], Path(__file__).resolve().parents[2]):
+    for folder in (Path(__file__).parents[2], Path(__file__).resolve().parents[3]):
         if files := sorted((folder / "config").glob("*.yaml")):
             return {file.stem: file for file in files}
     return {}

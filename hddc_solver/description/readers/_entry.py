@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import PlatformError
-from ._values import KeyPath, dotted, shown
+from ...errors import PlatformError
+from .._values import KeyPath, dotted, shown
 
 
 @dataclass

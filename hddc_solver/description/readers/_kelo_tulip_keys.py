@@ -4,9 +4,9 @@ import difflib
 import re
 from collections.abc import Collection
 
+from .._platform import LIMITS
 from ._build import DRIVE_KEYS, PLATFORM_KEYS
 from ._entry import Entry
-from ._platform import LIMITS
 
 Block = dict[str, Entry]
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from .._platform import DRIVE_NUMBERS, JOINTS, MODELS, SIZES, Platform
+from .._values import KeyPath, dotted
 from ._build import build
 from ._entry import Entry
-from ._platform import DRIVE_NUMBERS, JOINTS, MODELS, SIZES, Platform
 from ._urdf_castors import Castor, is_upright, measure, wheel_pair
 from ._urdf_mass import mass_properties
 from ._urdf_tree import Joint, Tree, origin
-from ._values import KeyPath, dotted
 from ._xml_parse import Node, parse_xml
 
 _DECIMALS = 11  # fewer than rotations spoil, so that 0.233 is read as 0.233

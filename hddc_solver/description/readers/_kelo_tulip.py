@@ -4,6 +4,8 @@ Its forks add keys of their own, so an unknown key is noted and passed over, unl
 near a known one that it must be a typo.
 """
 
+from .._platform import DRIVE_NUMBERS, MAX_DRIVES, MODELS
+from .._values import Quantity, check_flag, check_text, dotted, shown, suggestion
 from ._build import located
 from ._entry import Entry
 from ._kelo_tulip_keys import (
@@ -18,8 +20,6 @@ from ._kelo_tulip_keys import (
     is_wheel,
     refuse_typos,
 )
-from ._platform import DRIVE_NUMBERS, MAX_DRIVES, MODELS
-from ._values import Quantity, check_flag, check_text, dotted, shown, suggestion
 
 _CURRENT = Quantity(0.01, 1000.0, "amperes")
 _LIMITED_BY_SHARE = ("KD108", "KD165")  # their firmware takes a share of full torque, not amperes

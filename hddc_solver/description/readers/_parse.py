@@ -9,10 +9,10 @@ from typing import Any
 
 import yaml
 
-from ..errors import PlatformError
+from ...errors import PlatformError
+from .._values import KeyPath, shown
 from ._entry import Entry
 from ._text import MAX_BYTES
-from ._values import KeyPath, shown
 
 MAX_DEPTH = 32
 MAX_VALUES = 20_000

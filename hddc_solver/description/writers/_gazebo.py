@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..errors import PlatformError
-from ._bodies import FLOOR_FRICTION, GRAVITY, PASSIVE_FRICTION, Triple
+from ...errors import PlatformError
+from .._bodies import FLOOR_FRICTION, GRAVITY, PASSIVE_FRICTION, Triple
+from .._platform import Platform
+from .._values import shown
+from .._wiring import joint_names, wheel_names
 from ._gazebo_window import add_window
-from ._platform import Platform
 from ._releases import Release
-from ._urdf import BASE_LINK, joint_names, wheel_names
-from ._values import shown
+from ._urdf import BASE_LINK
 from ._xml import add, add_values
 
 TIME_STEP = 0.002  # s; a step of 1 ms tracks no better, and takes all of two cores in real time

@@ -1,8 +1,8 @@
 """Translate an airo-tulip configuration: kelo_tulip's wheel blocks, as a list."""
 
+from .._platform import MAX_DRIVES
 from ._entry import Entry
 from ._kelo_tulip import translate
-from ._platform import MAX_DRIVES
 
 _BUILT_IN = (
     "is read as airo-tulip's, with nominal KELOD105 drives. That driver has a wheel diameter of "

@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
+from ...errors import InputError
+from .._platform import Platform
 from ._gazebo import add_gazebo, add_joint_systems, bridge_entries, world_element
-from ._platform import Platform
 from ._releases import RELEASES
 from ._ros2_control import add_manager, add_ros2_control, controller_parameters
 from ._urdf import robot_element

@@ -8,9 +8,9 @@ import shlex
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from ..errors import PlatformError
+from ...errors import PlatformError
+from .._values import shown
 from ._parse import MAX_DEPTH, MAX_VALUES
-from ._values import shown
 
 # The text is decoded already, and a blank line before the declaration would be an error.
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")

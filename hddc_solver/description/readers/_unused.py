@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from .._values import dotted
 from ._entry import Entry
 from ._kelo_tulip_keys import SETTINGS
 from ._sections import WRAPPER
-from ._values import dotted
 
 _MOST_LISTED = 20  # foreign keys in a note; another node's section may have hundreds
 

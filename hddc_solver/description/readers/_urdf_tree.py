@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ._values import shown, suggestion
+from .._values import shown, suggestion
 from ._xml_parse import Node
 
 Array = NDArray[np.float64]

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 
-from ._platform import Platform
+from .._platform import Platform
 
 
 def dump_platform(platform: Platform) -> str:

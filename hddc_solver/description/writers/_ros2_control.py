@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from .._platform import Platform
+from .._wiring import joint_names, wheel_names
 from ._gazebo import TIME_STEP
-from ._platform import Platform
 from ._releases import Release
-from ._urdf import joint_names, wheel_names
 from ._xml import add
 
 CONTROLLERS = {

@@ -1,0 +1,1 @@
+"""Platforms from files: ours, kelo_tulip's, airo-tulip's and URDF."""

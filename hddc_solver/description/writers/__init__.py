@@ -1,0 +1,1 @@
+"""Platforms as files: YAML, URDF, and what Gazebo and ros2_control need."""
