@@ -53,28 +53,32 @@ plugins:
 
 nav:
   - Start: index.md
-  - Examples: examples.md
-  - Troubleshooting: troubleshooting.md
-  - Recordings: recordings.md
-  - Upgrading: upgrading.md
-  - Guides:
-      - Simulation: simulation.md
-      - The ROS node: ros.md
-      - Python: python.md
-      - Platforms: platform.md
-      - Safety: safety.md
-      - A real base: hardware.md
-      - Calibration: calibration.md
-      - Nav2 and a joystick: nav2.md
-      - Robot models: models.md
+  - Guide:
+      - Try it: try.md
+      - Put it on a robot: hardware.md
+      - Command it: commands.md
+      - What stops it: safety.md
+      - When it fails: troubleshooting.md
   - Reference:
+      - The ROS node: ros.md
       - Parameters: parameters.md
+      - The driver: driver.md
+      - Nav2 and a joystick: nav2.md
+      - Python: python.md
+      - Examples: examples.md
+      - Least squares: least-squares.md
+      - Platforms: platform.md
+      - Calibration: calibration.md
+      - Recordings: recordings.md
+      - Simulation: simulation.md
+      - Robot models: models.md
       - Frames and signs: frames.md
       - Control: control.md
       - Poses and trajectories: goals.md
       - Touch: touch.md
-      - Least squares: least-squares.md
       - Performance: performance.md
+      - What has been run: tested.md
+      - Upgrading: upgrading.md
   - API reference:
       - hddc_solver: api.md
       - description: api-description.md
