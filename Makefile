@@ -122,10 +122,13 @@ endef
 	$(install) $(addprefix -r ,$^)
 	touch $@
 
-# ROS keeps the NumPy that its messages were built with.
+# ROS keeps the NumPy that its messages were built with. Humble's is too old for the usual versions
+# of the libraries on top of it, so it gets those that fit, without the extras.
 $(SYSTEM)/.ready: requirements/common.txt
 	$(call create,$(PYTHON),--system-site-packages)
-	$(install) -r $< numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)')
+	grep -Eiv '^(numpy|scipy|matplotlib|dask|rosbags|daqp)' $< >$(@D)/wanted.txt
+	numpy=numpy==$$($(PYTHON) -c 'import numpy; print(numpy.__version__)'); \
+		$(install) -r $< $$numpy 2>/dev/null || $(install) -r $(@D)/wanted.txt scipy matplotlib $$numpy
 	touch $@
 
 .gazebo/.ready: requirements/gazebo.txt

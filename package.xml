@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>hddc_solver</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Force distribution, velocity composition and motion control for KELO mobile bases</description>
   <maintainer email="maintainers@users.noreply.hddcsolver.example">Hddcsolver maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -25,6 +25,7 @@
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>

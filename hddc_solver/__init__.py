@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .kinematics import Solver
     from .robot import Robot
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Controller",
     "Drive",

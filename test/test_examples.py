@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from hddc_solver.cli import main as hddc
+
 ROOT = Path(__file__).parents[1]
 EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.py"))
 
@@ -68,3 +70,13 @@ def test_a_ros_client_drives_the_node_by_its_odometry():
 def test_every_example_is_shown_in_the_manual_and_is_run_here(name):
     assert f"<!-- include ../examples/{name} -->" in (ROOT / "docs/examples.md").read_text("utf-8")
     assert f'run("{name}"' in Path(__file__).read_text("utf-8")
+
+
+def test_the_tour_reaches_its_goal_yields_and_leaves_a_recording_that_replays():
+    pytest.importorskip("mujoco", reason="tour.py needs mujoco")
+    said = subprocess.check_output(
+        [sys.executable, ROOT / "examples/tour.py"], text=True, timeout=120
+    )
+    assert "The goal is reached" in said
+    assert float(re.search(r"yielded to \[ *\S+ +([\d.]+)", said)[1]) > 0.35
+    assert hddc(["replay", "--check", said.split("--check ")[1].strip()]) == 0

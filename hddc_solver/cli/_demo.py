@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._children import has_display
 from .._sim_names import ENGINE_NAMES, WORLD_NAMES
 from ..description import Platform
 from ..errors import HddcError
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mujoco",
         help="the physics engine; gazebo is Gazebo Harmonic (default: mujoco)",
     )
-    parser.add_argument("--gui", action="store_true", help="with gazebo, open its window")
+    parser.add_argument("--gui", action="store_true", help="open the engine's window")
     parser.add_argument(
         "--no-ros", action="store_true", help="run the Controller in this process, without nodes"
     )
@@ -78,7 +79,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.contact is not None:
         from ._demo_contact import collide
 
-        report, picture = collide(platform, mode, plant, arguments.contact, kind)
+        report, picture = collide(
+            platform, mode, {**plant, "gui": arguments.gui}, arguments.contact, kind
+        )
         print(f"{report}\n")
         write_output(output, picture, force=force)
         print(f"The plot is in {output}")
@@ -105,8 +108,8 @@ def _require_extras(engine: str, gui: bool) -> None:
         from ..sim._gazebo._installation import find_gazebo
 
         find_gazebo()
-    elif gui:
-        raise HddcError("--gui opens Gazebo's window, so it needs --engine gazebo.")
+    elif gui and not has_display():
+        raise HddcError("--gui opens a window, but there is no display: DISPLAY is not set.")
 
 
 def _drive(platform: Platform, mode: str, plant: dict[str, Any], *, ros: bool) -> "CourseLog":

@@ -20,10 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add a ros2_control block, which in Gazebo replaces the systems for the joints",
     )
     parser.add_argument(
+        "--mjcf", action="store_true", help="write the simulated base as MuJoCo's MJCF instead"
+    )
+    parser.add_argument(
         "--mode",
         choices=("effort", "velocity"),
         default="effort",
-        help="what the wheel controller of ros2_control takes (default: effort)",
+        help="what the wheels take in ros2_control or MJCF (default: effort)",
     )
     parser.add_argument(
         "--folder",
@@ -35,18 +38,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the model, or write it alone or with its files."""
-    from ..description.writers._model_files import CONTROLLER_FILE, MODEL, model_files
+    from ..description.writers._model_files import CONTROLLER_FILE, MODEL, model_files, owner_of
 
     if arguments.folder is not None and arguments.output is not None:
         arguments.usage_error("give --folder or --output, not both")
     folder = Path(arguments.folder or Path(arguments.output or "").parent).expanduser()
+    if arguments.mjcf:
+        return _write_mjcf(arguments)
+    platform = read_platform(arguments.platform)
+    owner = owner_of(arguments.platform, platform)
     files = model_files(
-        read_platform(arguments.platform),
+        platform,
         folder,
         gazebo=arguments.gazebo,
         ros2_control=arguments.ros2_control,
         mode=arguments.mode,
+        owner=owner,
     )
+    for note in owner.notes if owner else ():
+        print(f"hddc: note: {note}", file=sys.stderr)
     if arguments.folder is not None:
         _write_all(folder, files, force=arguments.force)
         return 0
@@ -57,6 +67,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.gazebo and arguments.ros2_control:
         note = f"Gazebo will read {folder.absolute() / CONTROLLER_FILE}, which --folder writes."
         print(f"hddc: note: {note}", file=sys.stderr)
+    return 0
+
+
+def _write_mjcf(arguments: argparse.Namespace) -> int:
+    if arguments.gazebo or arguments.ros2_control or arguments.folder is not None:
+        arguments.usage_error("--mjcf goes only with --mode and --output")
+    from ..sim._mujoco._export import mjcf
+
+    text = mjcf(read_platform(arguments.platform), arguments.mode)
+    if arguments.output is None:
+        print(text, end="")
+    else:
+        write_output(arguments.output, text, force=arguments.force)
     return 0
 
 

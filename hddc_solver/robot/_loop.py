@@ -278,6 +278,12 @@ class Loop:
         """Clear the battery's errors. Gives the reason for a refusal, or nothing."""
         return self._open_base().reset_battery(self.now())
 
+    def push(self, wrench: Sequence[float]) -> None:
+        """As a Plant's."""
+        if not (plant := getattr(self._open_base().backend, "plant", None)):
+            raise HddcError("Only a simulated base can be pushed from a program.")
+        plant.push(wrench)
+
     def _open_base(self) -> Base:
         if not self.base:
             raise HddcError("The bus is not open.")

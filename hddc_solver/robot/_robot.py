@@ -167,6 +167,17 @@ class Robot:
         """
         self._link.call("control", "reset_odometry", None if pose is None else triple("pose", pose))
 
+    def push(self, wrench: ArrayLike) -> None:
+        """Push a simulated base from outside, until the next call.
+
+        Args:
+            wrench: (Fx, Fy, Mz) in N and N m, in the present base frame.
+
+        Raises:
+            HddcError: if the base is a real one.
+        """
+        self._link.call("push", triple("wrench", wrench))
+
     def save_recording(self) -> Path:
         """Write the last minute to a file for ``hddc replay``. The loop goes on meanwhile.
 

@@ -51,11 +51,9 @@ def _start(engine: str, scene: Scene, gui: bool) -> Engine:
         from ._gazebo import GazeboEngine
 
         return GazeboEngine(scene, gui)
-    if gui:
-        raise InputError("gui opens Gazebo's window, so it needs the engine gazebo")
     from ._mujoco import MujocoEngine
 
-    return MujocoEngine(scene)
+    return MujocoEngine(scene, gui)
 
 
 class Plant:
@@ -75,7 +73,7 @@ class Plant:
         seed: the random seed for the world's geometry errors and sensor noise.
         engine: ``mujoco`` or ``gazebo``. Gazebo runs as a child process, until :meth:`close` or
             the end of a ``with`` block.
-        gui: whether to open Gazebo's window.
+        gui: whether to open the engine's window, and keep to real time.
     """
 
     def __init__(

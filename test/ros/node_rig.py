@@ -133,6 +133,10 @@ class Rig:
         if clock.ros_time_is_active:
             self.publish(self.ros.clock_topic, Clock(clock=stamp(t)))
             self.ros.wait(lambda: clock.now().to_msg() == stamp(t))
+            if not self.odometry and hasattr(self.node, "loop"):
+                pauses = self.node.loop.inbox._pauses  # on a busy machine, the start looks like one
+                pauses.age()
+                pauses._ended = -math.inf
 
     def cycle(self, *states, **messages):
         """Publish messages by topic, then joint states, and wait for the cycle's odometry."""

@@ -146,7 +146,6 @@ def test_the_world_is_the_arguments_or_else_the_files(ros, launch, tmp_path, arg
     ("name", "arguments", "cause"),
     [
         ("sim.launch.py", {"platform": "robile5"}, "robile5"),
-        ("sim.launch.py", {"gui": "true"}, "needs the engine gazebo"),
         ("solver.launch.py", {}, "platform is not set"),
         ("robot.launch.py", {"platform": "absent.yaml"}, "absent.yaml"),
         ("robot.launch.py", {"backend": "mujoco", "platform": "robile5"}, "robile5"),
@@ -250,3 +249,24 @@ def test_without_gazebo_nothing_starts_and_the_packages_are_named(launch):
     assert process.popen.wait(60) == 1
     assert "ros-$ROS_DISTRO-ros-gz-sim" in process.log
     assert "process started" not in process.log
+
+
+def test_a_second_simulation_gets_a_clock_and_frames_of_its_own(ros, launch):
+    moving(ros, launch, "sim.launch.py")
+    other = f"{ros.namespace[1:]}/b"
+    launch("sim.launch.py", namespace=other)
+    first, second = ros.listen(Odometry, "odom"), ros.listen(Odometry, "b/odom")
+    ros.wait(lambda: first and second)
+    assert (first[0].header.frame_id, second[0].header.frame_id) == ("odom", f"{other}/odom")
+    assert (ros.node.count_publishers("/clock"), ros.node.count_publishers("b/clock")) == (1, 1)
+
+
+@pytest.mark.parametrize("name", ["sim.launch.py", "robot.launch.py"])
+def test_the_model_is_published_or_its_absence_is_told(ros, launch, name):
+    from ament_index_python import get_packages_with_prefixes
+
+    process = moving(ros, launch, name)
+    if "robot_state_publisher" in get_packages_with_prefixes():
+        assert "base_link" in parameters(ros, "robot_state_publisher", "robot_description")[0]
+    else:
+        assert "robot_state_publisher is not installed" in process.log

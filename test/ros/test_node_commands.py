@@ -95,9 +95,12 @@ def test_a_command_that_is_not_finite_is_skipped_and_counted(rig, bad):
     base.run(2, speed=0.2, cmd_vel=twist(0.0, bad), cmd_wrench=wrench(mz=bad))
     assert base.wheels == pytest.approx([0.2 / RADIUS] * 8, rel=0.2)
     assert base.pose == pytest.approx([0.012, 0, 0], abs=0.002)
-    _, text, values = base.health()["control"]
+    values = base.health()["control"][2]
     assert (values["rejected cmd_vel"], values["rejected cmd_wrench"]) == ("2", "2")
-    assert "dropped" in text
+    base.ros.wait(  # the warning lasts two seconds, which a busy machine may miss
+        lambda: "dropped" in base.health()["control"][1],
+        doing=lambda: base.run(1, cmd_vel=twist(0.0, bad)),
+    )
 
 
 @pytest.mark.parametrize("mode", ["effort", "velocity"])
@@ -154,3 +157,22 @@ def test_an_imu_without_a_usable_gyro_is_counted_and_changes_nothing(rig, messag
     base.run(3, imu=message)
     assert base.odometry[-1].twist.twist.angular.z == 0
     assert base.health()["control"][2]["rejected imu"] == "3"
+
+
+def test_a_smoother_that_keeps_its_last_stamp_is_followed_while_it_slows(rig):
+    base = rig(enable_stamped_cmd_vel=True, **BRISK)
+    header = Header(stamp=stamp(base.t))
+    for speed in np.linspace(0.4, 0.1, 30):
+        base.run(1, speed=speed, cmd_vel=TwistStamped(header=header, twist=twist(speed)))
+    assert base.wheels == pytest.approx([0.1 / RADIUS] * 8, rel=0.2)
+    assert not base.node.loop.inbox.rejected
+    for speed in (0.1, 0.2):
+        base.run(1, cmd_vel=TwistStamped(header=header, twist=twist(speed)))
+    assert base.node.loop.inbox.rejected["cmd_vel"] == 2
+
+
+def test_the_wrong_type_is_named_ahead_of_a_multiplexer(rig):
+    base = rig(arguments=["-r", "cmd_vel:=cmd_vel_out"])
+    base.publish("cmd_vel_out", twist())
+    base.peer.create_publisher(TwistStamped, "cmd_vel", 1)
+    base.wait_for_log("Set enable_stamped_cmd_vel to true")

@@ -177,3 +177,10 @@ def test_durations_off_the_time_step_add_up():
 def test_misuse_is_refused(misuse, message):
     with pytest.raises(InputError, match=message):
         misuse()
+
+
+def test_the_viewer_needs_a_display(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(InputError, match="no display"):
+        Plant(load_platform("robile4"), gui=True)

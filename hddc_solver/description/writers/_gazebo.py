@@ -1,6 +1,7 @@
 """What Gazebo needs beyond the links and joints: friction, systems, a world and a bridge."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -20,6 +21,12 @@ TIME_STEP = 0.002  # s; a step of 1 ms tracks no better, and takes all of two co
 # Gazebo rewrites other characters in topics, and does not escape them when it passes a model on.
 _USABLE_JOINT = re.compile(r"(?!__|world$)[\w .+()-]+")
 _FLOOR = "floor plane"  # with a space, so that no model_name() is the same
+_SENSOR_TYPES = {
+    "gpu_lidar": ("LaserScan", "LaserScan"),
+    "imu": ("Imu", "IMU"),
+    "camera": ("Image", "Image"),
+    "depth_camera": ("Image", "Image"),
+}
 _GREY, _WOOD = (0.6, 0.6, 0.6), (0.55, 0.38, 0.2)
 
 
@@ -94,6 +101,15 @@ def world_element(
     return root
 
 
+def add_sensor_systems(root: Element, release: Release, sensors: Sequence[Element]) -> None:
+    """Only a world with sensors gets them, since rendering needs OpenGL."""
+    kinds, (world,) = {sensor.get("type") for sensor in sensors}, root
+    if "imu" in kinds:
+        release.add_system(world, "Imu")
+    if kinds - {"imu"}:
+        release.add_system(world, "Sensors", render_engine="ogre2")
+
+
 def add_obstacle(
     world: Element, name: str, size: Triple, pose: tuple[float, ...], friction: float
 ) -> None:
@@ -101,7 +117,9 @@ def add_obstacle(
     add(_add_static(world, name, friction, _WOOD, "box", size=size), "pose", pose)
 
 
-def bridge_entries(platform: Platform, release: Release, *, joints: bool) -> list[dict[str, Any]]:
+def bridge_entries(
+    platform: Platform, release: Release, *, joints: bool, sensors: Sequence[Element] = ()
+) -> list[dict[str, Any]]:
     """The configuration of ros_gz_bridge. Ground truth stays off ``odom`` and ``/tf``."""
 
     def entry(ros: str, ros_type: str, gazebo: str, gazebo_type: str, way: str) -> dict[str, Any]:
@@ -118,6 +136,11 @@ def bridge_entries(platform: Platform, release: Release, *, joints: bool) -> lis
         entry("/clock", "rosgraph_msgs/msg/Clock", "/clock", "Clock", "GZ_TO_ROS"),
         entry("ground_truth", "nav_msgs/msg/Odometry", truth, "Odometry", "GZ_TO_ROS"),
     ]
+    for sensor in sensors:
+        if types := _SENSOR_TYPES.get(sensor.get("type", "")):
+            topic = sensor.findtext("topic", "").strip().strip("/")
+            ros_type, gazebo_type = f"sensor_msgs/msg/{types[0]}", types[1]
+            entries.append(entry(topic, ros_type, f"/{topic}", gazebo_type, "GZ_TO_ROS"))
     if not joints:
         return entries
     entries.append(

@@ -1,7 +1,7 @@
 """The links and joints of a platform, as URDF. Joint values are what the encoders read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -22,20 +22,20 @@ _ORIGIN = (0.0, 0.0, 0.0)
 _ON_AXLE = (math.pi / 2, 0.0, 0.0)
 
 
-def robot_element(platform: Platform) -> Element:
+def robot_element(platform: Platform, reserved: Iterable[str] = ()) -> Element:
     """The ``<robot>``. Its root link lies on the floor and has no mass, as KDL wants."""
     bodies = bodies_of(platform)
     robot = Element("robot", name=platform.name)
     for name, colour in _COLOURS.items():
         add(add(robot, "material", name=name), "color", rgba=colour)
-    taken = {BASE_LINK, *joint_names(platform)}
-    chassis, mount = (_unused(name, taken) for name in ("chassis_link", "chassis_joint"))
+    taken = {BASE_LINK, *joint_names(platform), *reserved}
+    chassis, mount = (unused(name, taken) for name in ("chassis_link", "chassis_joint"))
     add(robot, "link", name=BASE_LINK)
     _add_joint(robot, mount, "fixed", BASE_LINK, chassis)
     _add_chassis(robot, chassis, bodies)
     for drive, parts in zip(platform.drives, bodies.drives, strict=True):
         joints = (getattr(drive, key) for key in JOINTS)
-        links = (_unused(f"{joint.removesuffix('_joint')}_link", taken) for joint in joints)
+        links = (unused(f"{joint.removesuffix('_joint')}_link", taken) for joint in joints)
         _add_drive(robot, chassis, links, drive, parts)
     return robot
 
@@ -43,14 +43,14 @@ def robot_element(platform: Platform) -> Element:
 def add_box(robot: Element, name: str, mass: float, centre: Triple, edge: float) -> None:
     """Fix a solid cube to the base. It touches nothing."""
     taken = {each.get("name", "") for each in robot}
-    link, joint = (_unused(f"{name}_{kind}", taken) for kind in ("link", "joint"))
+    link, joint = (unused(f"{name}_{kind}", taken) for kind in ("link", "joint"))
     inertia, size = mass * edge**2 / 6, (edge, edge, edge)
     _add_joint(robot, joint, "fixed", BASE_LINK, link)
     cube = _add_link(robot, link, Body(mass, (inertia, inertia, inertia), centre, size), centre)
     _show(cube, "hddc_metal", centre, "box", size=size)
 
 
-def _unused(name: str, taken: set[str]) -> str:
+def unused(name: str, taken: set[str]) -> str:
     """In Gazebo, links and joints share one set of names."""
     while name in taken:
         name += "2"

@@ -35,24 +35,42 @@ SOLVER = _COMMON | {
     "use_sim_time": ("", "Follow /clock.", ["", *_SWITCH]),
     "command_topic": ("wheel_commands", "The topic for wheel commands.", None),
 }
-SIM = SOLVER | {
-    "world": ("", "The simulated floor, load and sensors.", ["", *WORLD_NAMES]),
-    "engine": ("", "The physics engine; mujoco by default.", ["", *ENGINE_NAMES]),
-    "gui": ("", "With the engine gazebo, open its window.", ["", *_SWITCH]),
-}
-ROBOT = _COMMON | {
-    "params_file": _params_file("robot.yaml"),
-    "backend": ("", "ethercat, by default, or a simulator.", ["", "ethercat", *ENGINE_NAMES]),
-    "interface": ("", "The bus's port, if not the platform file's.", None),
-    "passive": ("", "true only reads, so that the base can be pushed by hand.", None),
-}
-GAZEBO = _COMMON | {
-    "gazebo": ("harmonic", "The installed release; harmonic also for later ones.", [*RELEASES]),
-    "world": ("", "A world file to spawn the base in; otherwise a flat one.", None),
-    "gui": ("true", "Open Gazebo's window, if there is a display.", _SWITCH),
+_DISPLAYS: dict[str, Declaration] = {
+    "state_publisher": ("true", "Start robot_state_publisher, if it is installed.", _SWITCH),
     "rviz": ("false", "Open RViz.", _SWITCH),
-    "ros2_control": ("false", "Drive the wheels through it, as velocity mode needs.", _SWITCH),
 }
+_URDF: dict[str, Declaration] = {"urdf": ("", "The model to publish, if not the platform's.", None)}
+SIM = (
+    SOLVER
+    | _DISPLAYS
+    | _URDF
+    | {
+        "world": ("", "The simulated floor, load and sensors.", ["", *WORLD_NAMES]),
+        "engine": ("", "The physics engine; mujoco by default.", ["", *ENGINE_NAMES]),
+        "gui": ("", "Open the engine's window.", ["", *_SWITCH]),
+    }
+)
+ROBOT = (
+    _COMMON
+    | _DISPLAYS
+    | _URDF
+    | {
+        "params_file": _params_file("robot.yaml"),
+        "backend": ("", "ethercat, by default, or a simulator.", ["", "ethercat", *ENGINE_NAMES]),
+        "interface": ("", "The bus's port, if not the platform file's.", None),
+        "passive": ("", "true only reads, so that the base can be pushed by hand.", None),
+    }
+)
+GAZEBO = (
+    _COMMON
+    | _DISPLAYS
+    | {
+        "gazebo": ("harmonic", "The installed release; harmonic also for later ones.", [*RELEASES]),
+        "world": ("", "A world file to spawn the base in; otherwise a flat one.", None),
+        "gui": ("true", "Open Gazebo's window, if there is a display.", _SWITCH),
+        "ros2_control": ("false", "Drive the wheels through it, as velocity mode needs.", _SWITCH),
+    }
+)
 
 
 def describe(

@@ -14,11 +14,18 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from ..._children import has_display
 from ...description import load_platform
-from ...description.writers._model_files import BRIDGE, CONTROLLER_FILE, MODEL, WORLD, model_files
+from ...description.writers._model_files import (
+    BRIDGE,
+    CONTROLLER_FILE,
+    MODEL,
+    WORLD,
+    model_files,
+    owner_of,
+)
 from ...description.writers._releases import RELEASES
 from ...description.writers._ros2_control import COMMAND_TOPIC, CONTROLLERS
-from ._agreement import agreed
 from ._arguments import Arguments, is_on
+from ._displays import displays
 from ._ending import all_required, required
 from ._joystick import PACKAGES, joystick, solver_parameters, solver_remappings
 from ._nodes import for_simulation
@@ -32,18 +39,18 @@ _CONTROL_RATE = 250.0  # Hz; every second step of our world
 def simulation(given: Arguments) -> list[Any]:
     """Write the model's files, and return the actions. Nothing starts if anything is wrong."""
     given = for_simulation(given) | {"use_sim_time": "true"}
-    notes = []
+    notes: list[Any] = []
     if not has_display() and (is_on(given, "gui") or is_on(given, "rviz")):
         given |= {"gui": "false", "rviz": "false"}
         notes.append(LogInfo(msg="There is no display, so Gazebo runs headless, with no window."))
     _check_installation(given)
-    folder = _write_files(given)
+    folder = _write_files(given, notes)
     actions = [
         *notes,
         PushRosNamespace(given["namespace"]),
         SetParameter("use_sim_time", True),
         *_gazebo(given, folder),
-        *_displays(given, folder),
+        *displays(given | {"namespace": ""}, (folder / MODEL).read_text("utf-8")),
         *([_spawner(folder)] if is_on(given, "ros2_control") else []),
         *all_required(joystick(given | {"namespace": ""})),  # it is pushed already
         SetParameter("max_control_rate", _CONTROL_RATE),  # defaults, which params_file overrides
@@ -54,7 +61,9 @@ def simulation(given: Arguments) -> list[Any]:
 
 
 def _check_installation(given: Arguments) -> None:
-    needed = ["ros_gz_sim", "ros_gz_bridge", "robot_state_publisher"]
+    needed = ["ros_gz_sim", "ros_gz_bridge"]
+    if is_on(given, "state_publisher"):
+        needed.append("robot_state_publisher")
     if is_on(given, "rviz"):
         needed.append("rviz2")
     if is_on(given, "ros2_control"):
@@ -65,18 +74,22 @@ def _check_installation(given: Arguments) -> None:
     require_packages(needed)
 
 
-def _write_files(given: Arguments) -> Path:
+def _write_files(given: Arguments, notes: list[Any]) -> Path:
     """Into a folder that lasts as long as the launch."""
     folder = Path(tempfile.mkdtemp(prefix="hddc-gazebo-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    platform = load_platform(given["platform"])
+    owner = owner_of(given["platform"], platform)
     files = model_files(
-        load_platform(given["platform"]),
+        platform,
         folder,
         gazebo=given["gazebo"],
         ros2_control=is_on(given, "ros2_control"),
         mode=given["mode"],
         namespace=given["namespace"],
+        owner=owner,
     )
+    notes += [LogInfo(msg=note) for note in (owner.notes if owner else ())]
     for name, text in files.items():
         (folder / name).write_text(text, "utf-8")
     return folder
@@ -96,17 +109,6 @@ def _gazebo(given: Arguments, folder: Path) -> list[Any]:
     if given["world"]:
         spawn = ["-file", str(folder / MODEL), "-z", "0.01"]
         actions.append(_node("ros_gz_sim", "create", arguments=spawn))
-    return actions
-
-
-def _displays(given: Arguments, folder: Path) -> list[Any]:
-    parts = agreed("tf_frame_prefix", "", given["params_file"]).get("tf_frame_prefix", "")
-    prefix = "".join(f"{part}/" for part in parts.split("/") if part)
-    model = _texts(robot_description=(folder / MODEL).read_text("utf-8"), frame_prefix=prefix)
-    actions = [_node("robot_state_publisher", "robot_state_publisher", model)]
-    if is_on(given, "rviz"):
-        view = Path(get_package_share_directory("hddc_solver"), "config", "rviz", "hddc.rviz")
-        actions.append(_node("rviz2", "rviz2", arguments=["-d", str(view)]))
     return actions
 
 

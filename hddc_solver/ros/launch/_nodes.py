@@ -1,14 +1,19 @@
 """The processes of solver.launch.py, sim.launch.py and robot.launch.py."""
 
+import atexit
+import errno
+import os
+import socket
 from typing import Any
 
-from launch.actions import GroupAction
-from launch_ros.actions import SetParameter
+from launch.actions import GroupAction, LogInfo
+from launch_ros.actions import SetParameter, SetRemap
 from launch_ros.parameter_descriptions import Parameter, ParameterValue
 
 from ..._sim_names import ENGINE_NAMES
 from ._agreement import agreed, mentions
 from ._arguments import Arguments, is_on
+from ._displays import displays
 from ._ending import all_required, required, together
 from ._joystick import joystick, solver_parameters, solver_remappings
 from ._overriding import over_all_sections, overriding
@@ -30,7 +35,29 @@ def simulation(given: Arguments) -> list[Any]:
     given = for_simulation(given)
     values = _values(given, "world", "engine", "gui")
     plant = _node(TiedNode, "hddc_sim", "hddc_sim", given, values)
-    return [GroupAction([SetParameter("use_sim_time", True), *solver(given), *required(plant)])]
+    prefix = "" if _is_first_simulation() else given["namespace"].strip("/")
+    actions = [*solver(given), *required(plant), *displays(given, prefix=prefix)]
+    return [GroupAction([SetParameter("use_sim_time", True), *_apart(prefix), *actions])]
+
+
+def _is_first_simulation() -> bool:
+    """In this ROS domain, on this computer. The claim lasts as long as the launch."""
+    claim = socket.socket(socket.AF_UNIX)
+    atexit.register(claim.close)
+    try:
+        claim.bind(f"\0hddc_solver/clock/{os.environ.get('ROS_DOMAIN_ID') or 0}")
+    except OSError as error:
+        return error.errno != errno.EADDRINUSE
+    return True
+
+
+def _apart(prefix: str) -> list[Any]:
+    """What gives a second simulation a clock and frames of its own."""
+    if not prefix:
+        return []
+    note = f"Another simulation has /clock, so this one uses /{prefix}/clock and {prefix}/odom."
+    clock = SetRemap("/clock", f"/{prefix}/clock")
+    return [LogInfo(msg=note), clock, SetParameter("tf_frame_prefix", prefix)]
 
 
 def robot(given: Arguments) -> list[Any]:
@@ -61,6 +88,7 @@ def robot(given: Arguments) -> list[Any]:
     )
     return [
         *required(program),
+        *displays({**given, "platform": fixed.get("platform", "")}),
         *together(joystick(given), "The base takes no cmd_vel until you launch again."),
     ]
 

@@ -29,7 +29,8 @@ PARAMETERS = (
     Parameter("platform", "robile4", "A preset's name, a platform file or a URDF."),
     Parameter("mode", "effort", "Commands are N m or rad/s.", choices=("effort", "velocity")),
     Parameter("engine", "mujoco", "The physics engine.", choices=ENGINE_NAMES),
-    Parameter("gui", False, "With the engine gazebo, open its window."),
+    Parameter("gui", False, "Open the engine's window."),
+    Parameter("tf_frame_prefix", "", "Put before base_link in ground_truth."),
     Parameter("rate", 500.0, "Joint states per simulated second.", "Hz", 1.0, 2000.0),
     Parameter("world", "flat", "The floor, load, wear, delay and sensors.", choices=WORLD_NAMES),
     Parameter("seed", 0, "Seed of the start's pivot angles, the wear and the noise.", minimum=0),
@@ -56,7 +57,9 @@ class SimNode(Node):
         self._commands = self._zeros = np.zeros(self._plant.wheel_speeds.size)
         self._expiry = 0.0
         self._state = JointState(name=self._plant.joint_names)
-        self._truth = Odometry(child_frame_id="base_link")
+        self._truth = Odometry(
+            child_frame_id=f"{settings['tf_frame_prefix']}/base_link".lstrip("/")
+        )
         self._truth.header.frame_id = "world"
         self._connect(settings["lockstep"], bool(self.get_parameter("use_sim_time").value))
         self.get_logger().info(
@@ -64,6 +67,10 @@ class SimNode(Node):
             f"at {settings['rate']:g} Hz, in the world {settings['world']}, "
             f"on {settings['engine']}."
         )
+
+    def destroy_node(self) -> None:
+        self._plant.close()
+        super().destroy_node()
 
     def _connect(self, lockstep: bool, sim_time: bool) -> None:
         entities = Entities(self)

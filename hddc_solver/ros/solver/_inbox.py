@@ -20,6 +20,9 @@ from ._timeline import nanoseconds
 _TYPES = {"cmd_vel": (Twist, TwistStamped), "cmd_wrench": (Wrench, WrenchStamped)}
 KINDS = {"cmd_vel": "twist", "cmd_wrench": "wrench", "cmd_guidance": "guidance", "imu": "yaw_rate"}
 
+_SMOOTHING = 1.0  # s between two messages of a smoother, at most
+_MULTIPLEXED = "/cmd_vel_out"
+
 Taker = Callable[[str, float, tuple[float, ...]], None]
 """Takes a topic, the age in s that its message may have, and its numbers."""
 
@@ -33,6 +36,7 @@ class Inbox:
         self._node, self._take, self._parameters = node, take, parameters
         self.rejected: Counter[str] = Counter()
         """Messages refused, by topic."""
+        self._last: dict[str, tuple[int, tuple[float, ...], float]] = {}  # stamp, values, arrival
         self._pauses = Pauses(node)
         self._stamped = {topic: node.settings[f"enable_stamped_{topic}"] for topic in _TYPES}
         self._subscriptions = {
@@ -56,16 +60,23 @@ class Inbox:
         """A warning for each publisher of the wrong type, whose messages DDS silently drops."""
         advice = []
         for topic, stamped in self._stamped.items():
-            if hears_all(self._node, self._subscriptions[topic]):
-                continue
             other = _TYPES[topic][not stamped].__name__
-            senders = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(topic))
-            if any(each.topic_type == f"geometry_msgs/msg/{other}" for each in senders):
+            if f"geometry_msgs/msg/{other}" in self._types_sent(topic):
                 advice.append(
                     f"{topic} is being sent as {other}, which is ignored. "
                     f"Set enable_stamped_{topic} to {str(not stamped).lower()}."
                 )
         return advice
+
+    def _types_sent(self, topic: str) -> list[str]:
+        """Where that may be a wrong one. Behind a multiplexer, it is what is sent to that."""
+        node, name = self._node, self._node.resolve_topic_name(topic)
+        if name.endswith(_MULTIPLEXED):
+            ahead = node.resolve_topic_name(topic, only_expand=True)
+            return dict(node.get_topic_names_and_types()).get(ahead, [])
+        if hears_all(node, self._subscriptions[topic]):
+            return []
+        return [each.topic_type for each in node.get_publishers_info_by_topic(name)]
 
     def _on_command(self, topic: str, message: Any) -> None:
         if not self._node.active:
@@ -74,14 +85,27 @@ class Inbox:
         if topic == "cmd_guidance":
             self.guided_at = time.monotonic() if message.data else -math.inf
             return self._pass(topic, float(message.data))
+        stamp = 0
         if self._stamped[topic]:
-            if self.is_stale(topic, nanoseconds(message.header.stamp)):
-                return
+            stamp = nanoseconds(message.header.stamp)
             message = message.twist if topic == "cmd_vel" else message.wrench
         if topic == "cmd_vel":
-            self._pass(topic, message.linear.x, message.linear.y, message.angular.z)
+            values = message.linear.x, message.linear.y, message.angular.z
         else:
-            self._pass(topic, message.force.x, message.force.y, message.torque.z)
+            values = message.force.x, message.force.y, message.torque.z
+        if self._ramps_down(topic, stamp, values) or not self.is_stale(topic, stamp):
+            self._last[topic] = stamp, values, time.monotonic()
+            self._pass(topic, *values)
+
+    def _ramps_down(self, topic: str, stamp: int, values: tuple[float, ...]) -> bool:
+        """Nav2's velocity_smoother keeps its last input's stamp while it slows to a stop."""
+        last, before, when = self._last.get(topic, (0, values, -math.inf))
+        slower = all(
+            new * old >= 0 and abs(new) <= abs(old) for new, old in zip(values, before, strict=True)
+        )
+        return (
+            stamp == last and slower and values != before and time.monotonic() - when < _SMOOTHING
+        )
 
     def is_stale(self, topic: str, stamp: int) -> bool:
         """Whether a command is stamped too long ago. It then counts as rejected."""

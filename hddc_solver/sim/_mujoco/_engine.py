@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._engine import WALL_AWAY, Array, Scene, Triple
 from ._model import TIME_STEP, build_model
+from ._viewer import Viewer
 
 # Time constant of a padded contact, in s. It yields 7 mm to a Robile 4's full push of 440 N, and
 # 11 mm for each 0.1 m/s of an impact.
@@ -20,8 +21,8 @@ class MujocoEngine:
 
     time_step = TIME_STEP
 
-    def __init__(self, scene: Scene) -> None:
-        self.model = build_model(scene)
+    def __init__(self, scene: Scene, gui: bool = False) -> None:
+        self.model = build_model(scene, gui)
         self.data = mujoco.MjData(self.model)
         drives = scene.platform.drives
         names = [(f"pivot{i}", f"wheel{2 * i}", f"wheel{2 * i + 1}") for i in range(len(drives))]
@@ -36,6 +37,7 @@ class MujocoEngine:
         if self._has_servos:
             torques = np.repeat([drive.max_torque for drive in drives], 2)
             self._windup = torques / self.model.actuator_gainprm[1::2, 0]
+        self._viewer = Viewer(self.model, self.data) if gui else None
 
     @property
     def powered(self) -> bool:
@@ -54,6 +56,8 @@ class MujocoEngine:
         else:
             self.data.ctrl = commands
         mujoco.mj_step(self.model, self.data, steps)
+        if self._viewer:
+            self._viewer.show(self.data.time)
 
     def _servo(self, speeds: Array) -> None:
         """The I term is a spring to a moving angle, kept near enough not to wind up."""
@@ -101,4 +105,5 @@ class MujocoEngine:
             self.data.mocap_quat[0] = math.cos(pose[2] / 2), 0.0, 0.0, math.sin(pose[2] / 2)
 
     def close(self) -> None:
-        """MuJoCo has no process of its own."""
+        if self._viewer:
+            self._viewer.close()

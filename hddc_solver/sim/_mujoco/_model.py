@@ -21,10 +21,11 @@ TIME_STEP = FINEST_STEP
 _SPRING_SAG = 3e-4  # m that a spring would give under an even share of the weight
 _TYRE_SAG = 2e-4  # m; soft enough that both wheels of a drive stay loaded while the chassis rolls
 _TYRE_TIME = 0.02
+_COLOURS = {"chassis": "0.95 0.45 0.1 1", "wheel": "0.12 0.12 0.13 1", "wall": "0.5 0.5 0.5 0"}
 _ON_FLOOR = {"contype": 0, "conaffinity": 1, "priority": 1}
 
 
-def build_model(scene: Scene) -> Any:
+def build_model(scene: Scene, shown: bool = False) -> Any:
     """Compile the scene. Each wheel has one actuator; in ``velocity`` mode, two (P, then I)."""
     platform, mode, world = scene.platform, scene.mode, scene.world
     bodies = bodies_of(platform)
@@ -45,6 +46,8 @@ def build_model(scene: Scene) -> Any:
     passive_loads = loads[len(platform.drives) :]
     for index, load in enumerate(passive_loads):
         _add_passive(chassis, index, bodies, load)
+    if shown:
+        _add_looks(root, floor)
     model = mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
     if world.tyres:
         return model
@@ -68,6 +71,23 @@ def _static_loads(platform: Platform, bodies: Bodies) -> NDArray[np.float64]:
     weight = GRAVITY * bodies.chassis.mass
     loads = np.linalg.lstsq(balance, np.array([weight, 0.0, 0.0]), rcond=None)[0]
     return np.asarray(np.maximum(loads, 0.05 * weight / len(points)), dtype=np.float64)
+
+
+def _add_looks(root: Element, floor: Element) -> None:
+    """Light, a chequered floor on which motion shows, and colours. None of it acts."""
+    _add(root, "statistic", extent=2, meansize=0.05, center=(0, 0, 0))  # not the wall's
+    assets = _add(root, "asset")
+    squares = {"rgb1": (0.82, 0.84, 0.87), "rgb2": (0.7, 0.73, 0.77), "width": 64, "height": 64}
+    _add(assets, "texture", name="floor", type="2d", builtin="checker", **squares)
+    _add(assets, "texture", type="skybox", builtin="gradient", **squares)
+    _add(assets, "material", name="floor", texture="floor", texrepeat=(2, 2), texuniform="true")
+    _add(floor, "light", directional="true", pos=(0, 0, 3), dir=(0.3, 0.2, -1), castshadow="false")
+    for geom in floor.iter("geom"):
+        name = geom.get("name", "")
+        if geom.get("type") == "plane":
+            geom.set("material", "floor")
+        else:
+            geom.set("rgba", _COLOURS.get(name.rstrip("0123456789"), "0.55 0.45 0.35 1"))
 
 
 def _surroundings(

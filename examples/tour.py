@@ -1,0 +1,32 @@
+"""Drive a simulated base, send it to a pose, push it under guidance, and save a recording."""
+
+import time
+
+from hddc_solver import Robot
+
+
+def repeat(robot, command, seconds):
+    """Commands expire, so that a program which hangs cannot drive on."""
+    end = robot.state().time + seconds
+    while robot.state().time < end:
+        command()
+        time.sleep(0.05)
+
+
+with Robot("robile4", backend="mujoco") as robot:
+    repeat(robot, lambda: robot.command_twist((0.3, 0.0, 0.0)), 1.5)
+    print("It has driven to", robot.state().pose.round(2))
+
+    robot.command_pose((0.0, 0.3, 0.0))
+    while robot.state().status.goal == "active":
+        time.sleep(0.05)
+    print("The goal is", robot.state().status.goal, "at", robot.state().pose.round(2))
+
+    repeat(robot, robot.command_guidance, 1.0)  # it measures the slope first
+    robot.push((0.0, 25.0, 0.0))  # N, N, N m
+    repeat(robot, robot.command_guidance, 1.0)
+    robot.push((0.0, 0.0, 0.0))
+    repeat(robot, robot.command_guidance, 1.0)
+    print("It has yielded to", robot.state().pose.round(2))
+
+    print("Now run: hddc replay --check", robot.save_recording())
