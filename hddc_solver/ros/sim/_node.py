@@ -68,10 +68,6 @@ class SimNode(Node):
             f"on {settings['engine']}."
         )
 
-    def destroy_node(self) -> None:
-        self._plant.close()
-        super().destroy_node()
-
     def _connect(self, lockstep: bool, sim_time: bool) -> None:
         entities = Entities(self)
         self._states = entities.publisher(JointState, "joint_states")

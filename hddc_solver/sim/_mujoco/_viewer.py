@@ -1,5 +1,6 @@
 """MuJoCo's window on a running engine."""
 
+import atexit
 import threading
 import time
 from typing import Any
@@ -25,6 +26,7 @@ class Viewer:
         before = set(threading.enumerate())
         self._window = viewer.launch_passive(model, data, show_left_ui=False, show_right_ui=False)
         self._threads = set(threading.enumerate()) - before
+        atexit.register(self.close)
         self._start, self._shown = time.monotonic(), 0.0
         with self._window.lock():
             camera, chassis = self._window.cam, model.body("chassis").id
@@ -43,6 +45,7 @@ class Viewer:
             time.sleep(early)
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         self._window.close()
         for thread in self._threads:
             thread.join(CLOSING_TIME)
