@@ -43,10 +43,25 @@ SETTINGS = frozenset(
 ) | {"device", "ethercat_device", "reverse_velocity", "velocitylimit", "currentlimit"}
 """Keys that mean something at some place of some platform file."""
 
+_DRIVER_NODE = re.compile(r"(.*/)?(kelo_)?(tulip|(tulip_)?platform_driver|tulip_driver)(_node)?")
 
-def is_kelo_tulip_key(key: str) -> bool:
-    """Whether ``key`` marks a block as kelo_tulip's."""
-    return key in OWN_KEYS or is_wheel(key)
+
+def kelo_tulip_settings(node: str, block: Block) -> Block:
+    """The keys under a node's heading that are kelo_tulip's.
+
+    A joystick or a lidar has a ``device`` too, so that counts only for the driver. It is known by
+    its name, by its wheels or bus, or by a network interface beside its other keys.
+    """
+    device = block["device"].value if "device" in block else None
+    is_interface = isinstance(device, str) and re.fullmatch(r"[a-zA-Z][\w.-]*", device)
+    if (
+        _DRIVER_NODE.fullmatch(node)
+        or any(key in ("num_wheels", "wheels", "master0") or is_wheel(key) for key in block)
+        or (is_interface and any(key in block for key in (*EVERY_WHEEL_KEYS, *OWN_KEYS)))
+    ):
+        return block
+    shares_settings = any(key in OWN_KEYS for key in block)
+    return {key: entry for key, entry in block.items() if shares_settings and key != "device"}
 
 
 def refuse_typos(block: Block, known: Collection[str]) -> None:

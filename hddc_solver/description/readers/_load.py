@@ -11,7 +11,7 @@ from ._airo_tulip import is_airo_tulip, translate_airo_tulip
 from ._build import PLATFORM_KEYS, build
 from ._entry import Entry
 from ._kelo_tulip import default_accelerations, translate
-from ._kelo_tulip_keys import is_kelo_tulip_key
+from ._kelo_tulip_keys import Block, kelo_tulip_settings
 from ._parse import parse
 from ._sections import gather
 from ._text import is_xml, read_text
@@ -89,11 +89,15 @@ def _default_name(path: str) -> str:
     return stem if stem and stem.isprintable() and UNREADABLE not in stem else "platform"
 
 
+def _platform_settings(_node: str, block: Block) -> Block:
+    return block if any(key in PLATFORM_KEYS and key != "name" for key in block) else {}
+
+
 def _interpret(root: Entry, default_name: str) -> Platform:
-    ours = gather(root, lambda key: key in PLATFORM_KEYS and key != "name")
+    ours = gather(root, _platform_settings)
     if "drives" in ours.block():
         return build(ours, default_name)
-    theirs = gather(root, is_kelo_tulip_key)
+    theirs = gather(root, kelo_tulip_settings)
     if any(key in theirs.block() for key in ("num_wheels", "wheel0")):
         translated, notes = translate(theirs)
         return build(translated, default_name, [*notes, *default_accelerations(theirs)])

@@ -8,14 +8,13 @@ from ._parse import MAX_DEPTH
 WRAPPER = "ros__parameters"
 
 
-def gather(root: Entry, is_ours: Callable[[str], bool]) -> Entry:
-    """One block from the top level, ``/**``, and each node that has a key of ours."""
+def gather(root: Entry, ours: Callable[[str, dict[str, Entry]], dict[str, Entry]]) -> Entry:
+    """One block from the top level, ``/**``, and what ``ours`` picks from each node's keys."""
     settings = {key: entry for key, entry in root.block().items() if not _wraps(key, entry)}
     gathered = _undotted(root.holding(settings))
     for node, section in _sections(root, ""):
         block = _undotted(section)
-        if node in ("", "/**") or any(map(is_ours, block)):
-            gathered = _union(gathered, block)
+        gathered = _union(gathered, block if node in ("", "/**") else ours(node, block))
     return root.holding(gathered)
 
 

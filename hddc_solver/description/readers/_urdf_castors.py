@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ._urdf_tree import Array, Joint, Tree
 
 _ALIGNED = 0.02  # rad. Models round their angles, as in 1.57 or 3.14.
 _COAXIAL = 0.05  # of the track: how far a wheel's centre may lie off the other's axis
+_MOST_WHEELS = 16  # on one pivot. Toyota's HSR has four, and every two are compared.
 _UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -28,19 +30,25 @@ class Castor:
     """How far the pivot lies to the left of the axle's middle."""
 
 
-def wheel_pair(tree: Tree, pivot: Joint) -> tuple[Joint, Joint] | None:
-    """The two coaxial wheels that ``pivot`` steers, if it does."""
-    wheels = (
-        [joint for joint in tree.next_movable(pivot.child) if joint.turns] if pivot.turns else []
-    )
-    if len(wheels) != 2:
-        return None
-    first, second = wheels
+def wheel_pairs(tree: Tree, pivot: Joint) -> list[tuple[Joint, Joint]]:
+    """Every two coaxial wheels that ``pivot`` steers. It may carry passive ones as well."""
+    wheels = [j for j in tree.next_movable(pivot.child) if j.turns] if pivot.turns else []
+    if len(wheels) > 2:  # such as the joints of a hand, which have end stops
+        wheels = [wheel for wheel in wheels if wheel.kind == "continuous"][:_MOST_WHEELS]
+    return [pair for pair in combinations(wheels, 2) if _share_axle(tree, pivot, *pair)]
+
+
+def _share_axle(tree: Tree, pivot: Joint, first: Joint, second: Joint) -> bool:
     axle, up = tree.position(first) - tree.position(second), tree.axis(pivot)
     axle -= (axle @ up) * up  # wheels of unequal size have their centres at unequal heights
-    coaxial = all(_sine(axle, tree.axis(wheel)) < _COAXIAL for wheel in wheels)
-    square = abs(up @ tree.axis(first)) < _ALIGNED
-    return (first, second) if coaxial and square else None
+    coaxial = all(_sine(axle, tree.axis(wheel)) < _COAXIAL for wheel in (first, second))
+    return coaxial and bool(abs(up @ tree.axis(first)) < _ALIGNED)
+
+
+def is_wheel(tree: Tree, joint: Joint) -> bool:
+    """Whether the joint turns without end about a level axis, and carries no other."""
+    ends = joint.kind == "continuous" and not tree.next_movable(joint.child)
+    return ends and bool(abs(tree.axis(joint) @ _UP) < _ALIGNED)
 
 
 def is_upright(tree: Tree, pivot: Joint) -> bool:

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._platform import DRIVE_NUMBERS, JOINTS, MODELS, SIZES, Platform
-from .._values import KeyPath, dotted
+from .._values import KeyPath, dotted, shown
 from ._build import build
 from ._entry import Entry
-from ._urdf_castors import Castor, is_upright, measure, wheel_pair
+from ._urdf_base import base_link, drive_name
+from ._urdf_castors import Castor, is_upright, is_wheel, measure, wheel_pairs
 from ._urdf_mass import mass_properties
 from ._urdf_tree import Joint, Tree, origin
 from ._xml_parse import Node, parse_xml
@@ -19,12 +20,14 @@ _SAME = 1e-9  # m or rad. Our own models are written with 12 digits.
 _OFF_CENTRE = 0.001  # m. CAD exports put a pivot some tenths of a millimetre to one side.
 _MOST_LISTED = 12  # joints in a note; a robot with arms and hands has dozens
 _RATINGS = {"max_torque": "effort", "max_speed": "velocity"}
-_BASE_NAMES = ("base_footprint", "base_link")
+_ON_FLOOR = 0.02  # m. Models lift their castors a little, so that the driven wheels grip.
 _NO_DRIVES = (
     "has no drive: an upright continuous joint that carries two wheel joints on one axle. If they "
     "are fixed, expand the xacro with movable joints, such as by movable_joints:=true for a "
     "Robile or use_kelo_tulip:=true for Eddie."
 )
+
+_Pair = tuple[Joint, tuple[Joint, Joint]]  # a pivot, and two wheels on one axle
 
 
 def read_urdf(text: str, file: str, default_name: str) -> Platform:
@@ -44,12 +47,16 @@ class _Reader:
         self.robot, self.tree = robot, Tree(robot)
         self.notes: list[str] = []
         self.remarks: dict[str, list[Joint]] = {}
+        controlled = [j for j in robot.find("ros2_control", "joint") if j.find("command_interface")]
+        self.actuated = {
+            joint.name for joint in (*controlled, *robot.find("transmission", "joint"))
+        }
         self.castors = self._castors()
 
     def drives(self) -> list[Entry]:
         """In the order of their pivot joints, which also name them."""
         joints = [castor.pivot.node.name for castor in self.castors]
-        names = [re.sub(r"(?<=\S)(_pivot)?_joint$", "", joint, count=1) for joint in joints]
+        names = [drive_name(castor.pivot) for castor in self.castors]
         names = names if len(set(names)) == len(names) else joints
         return [
             _entry({"name": name, **self._drive(castor)}, castor.pivot.node, (name,))
@@ -82,15 +89,23 @@ class _Reader:
 
     def _castors(self) -> list[Castor]:
         tree = self.tree
-        pairs = [(joint, pair) for joint in tree.joints if (pair := wheel_pair(tree, joint))]
+        pairs = [(joint, pair) for joint in tree.joints for pair in wheel_pairs(tree, joint)]
         if not pairs:
             raise self.robot.error(_NO_DRIVES)
-        chain = list(tree.ancestors(pairs[0][0].parent))[::-1]
-        base = next((link for link in chain if link.endswith(_BASE_NAMES)), chain[0])
+        pivots = list({pivot.child: pivot for pivot, _ in pairs}.values())
+        base, passed_over = base_link(tree, pivots)
         tree.rebase(base)
+        tilted = [pivot for pivot in pivots if not is_upright(tree, pivot)]
+        if len(tilted) == len(pivots):
+            axis = " ".join(f"{round(part, 2) + 0.0:g}" for part in tree.axis(tilted[0]))
+            raise tilted[0].node.error(
+                f"has the axis {axis} in {shown(base)}, so the pivots are not vertical. Add a "
+                "base_footprint with z up and x forward as the root, with a fixed joint to it."
+            )
+        self._remark("carries two wheels, but is not vertical.", *tilted)
         pairs = self._driven([(pivot, pair) for pivot, pair in pairs if is_upright(tree, pivot)])
-        if not pairs:
-            raise self.robot.error(_NO_DRIVES)
+        other = f"is passed over as the base frame: the places are those in {shown(base)}."
+        self.notes += [tree.links[link].remark(other) for link in passed_over[:_MOST_LISTED]]
         assumed = (
             "is taken as the base frame, and the drives in the order of their pivot joints. Pivot "
             "offsets are the model's, not a real robot's. A URDF has no bus numbers, interface, "
@@ -102,20 +117,55 @@ class _Reader:
         self._remark("not part of a drive, and taken as fixed at zero.", *others)
         return [measure(tree, pivot, pair) for pivot, pair in pairs]
 
-    def _driven(
-        self, pairs: list[tuple[Joint, tuple[Joint, Joint]]]
-    ) -> list[tuple[Joint, tuple[Joint, Joint]]]:
-        """Where only some wheel pairs have actuators, the others are passive twin castors."""
-        controlled = [
-            j for j in self.robot.find("ros2_control", "joint") if j.find("command_interface")
-        ]
-        actuated = {
-            joint.name for joint in (*controlled, *self.robot.find("transmission", "joint"))
-        }
-        driven = [each for each in pairs if any(wheel.node.name in actuated for wheel in each[1])]
-        passive = [each[0] for each in pairs if driven and each not in driven]
-        self._remark("taken as passive, since only other wheels have actuators.", *passive)
-        return driven or pairs
+    def _driven(self, pairs: list[_Pair]) -> list[_Pair]:
+        """Where only some wheel pairs have actuators, the others are passive."""
+        by_pivot: dict[str, list[_Pair]] = {}
+        for pair in pairs:
+            by_pivot.setdefault(pair[0].child, []).append(pair)
+        any_driven, driven = any(map(self._actuators, pairs)), []
+        if not any_driven:
+            self._check_unpowered(pairs)
+        for own in by_pivot.values():
+            pivot, most = own[0][0], max(map(self._actuators, own))
+            best = [pair for pair in own if self._actuators(pair) == most]
+            if any_driven and not most:
+                self._remark("taken as passive, since only other wheels have actuators.", pivot)
+            elif len(best) > 1:
+                raise pivot.node.error(
+                    f"carries {len(best)} pairs of wheels that could be the driven one. Give two "
+                    "wheels a transmission, or make the passive wheels' joints fixed."
+                )
+            else:
+                driven += best
+        return driven
+
+    def _actuators(self, pair: _Pair) -> int:
+        return sum(wheel.node.name in self.actuated for wheel in pair[1])
+
+    def _check_unpowered(self, pairs: list[_Pair]) -> None:
+        """Castors without actuators are drives, unless other wheels move the robot."""
+        tree, pivots = self.tree, {pivot.child: pivot for pivot, _ in pairs}
+        steered = {link for top in pivots for link in tree.subtree(top)}
+        others = [j for j in tree.joints if j.child not in steered and is_wheel(tree, j)]
+        floor = min(self._lowest(wheel) for _, pair in pairs for wheel in pair)
+        rolling = [wheel for wheel in others if self._lowest(wheel) < floor + _ON_FLOOR]
+        if powered := [wheel for wheel in rolling if wheel.node.name in self.actuated]:
+            raise powered[0].node.error(
+                f"drives this robot, and the castors {_listed(pivots.values())} are not driven. "
+                "Only powered castors can be controlled; if these are, give their wheels actuators."
+            )
+        unsteered = any(
+            all(tree.above[link].kind == "fixed" for link in [*tree.ancestors(wheel.parent)][:-1])
+            for wheel in rolling
+        )
+        if self.actuated or unsteered:
+            text = "not driven by any actuator in this file, but taken as powered. Check that."
+            self._remark(text, *pivots.values())
+
+    def _lowest(self, wheel: Joint) -> float:
+        """The height of the wheel's lowest point, or of its axle if it has no round shape."""
+        radius = self._radius(wheel, "collision") or self._radius(wheel, "visual") or 0.0
+        return float(self.tree.position(wheel)[2]) - radius
 
     def _drive(self, castor: Castor) -> dict[str, Any]:
         self._check(castor)
@@ -150,20 +200,23 @@ class _Reader:
             text = "taken as the left wheel despite its name, since the pivot leads the axle."
             self._remark(text, left)
 
+    def _radius(self, wheel: Joint, role: str) -> float | None:
+        """Of the largest cylinder or sphere."""
+        radii = (
+            shape.number("radius")
+            for name in self.tree.subtree(wheel.child, rigid=True)
+            for kind in ("cylinder", "sphere")
+            for shape in self.tree.links[name].find(role, "geometry", kind)
+        )
+        return max(radii, default=None)
+
     def _diameter(self, wheel: Joint) -> float:
-        """Of the largest cylinder or sphere; what collides counts before what is shown."""
-        links = [self.tree.links[name] for name in self.tree.subtree(wheel.child, rigid=True)]
-        for role in ("collision", "visual"):
-            radii = [
-                shape.number("radius")
-                for link in links
-                for kind in ("cylinder", "sphere")
-                for shape in link.find(role, "geometry", kind)
-            ]
-            if radii and role == "visual":
-                self._remark("no round collision shape, so the visual gives the diameter.", wheel)
-            if radii:
-                return 2 * max(radii)
+        """What collides counts before what is shown."""
+        if (radius := self._radius(wheel, "collision")) is not None:
+            return 2 * radius
+        if (radius := self._radius(wheel, "visual")) is not None:
+            self._remark("no round collision shape, so the visual gives the diameter.", wheel)
+            return 2 * radius
         nominal = MODELS["KELOD105"]["wheel_diameter"]
         self._remark(f"no cylinder or sphere, so a diameter of {nominal} m is assumed.", wheel)
         return nominal

@@ -101,17 +101,31 @@ class Tree:
 
 
 def origin(node: Node) -> Array:
-    """The 4×4 pose in the ``<origin>`` of ``node``: R = Rz(yaw) Ry(pitch) Rx(roll)."""
+    """The 4×4 pose in the ``<origin>`` of ``node``: Rz(yaw) Ry(pitch) Rx(roll), or a quaternion."""
     element, pose = node.child("origin"), np.eye(4)
     for (i, j), angle in zip(((1, 2), (2, 0), (0, 1)), element.numbers("rpy", _ZERO), strict=True):
         turn = np.eye(4)
         turn[i, i] = turn[j, j] = math.cos(angle)
         turn[j, i], turn[i, j] = math.sin(angle), -math.sin(angle)
         pose = turn @ pose
+    if "quat_xyzw" in element.attributes:
+        pose[:3, :3] = _quaternion_rotation(element)
     pose[:3, 3] = place = element.numbers("xyz", _ZERO)
     if (distance := math.hypot(*place)) > _FARTHEST:
         raise element.error(f"is {distance:g} m away. Give xyz in metres.")
     return pose
+
+
+def _quaternion_rotation(element: Node) -> Array:
+    """R = I + 2 w [v]× + 2 [v]×², for the unit quaternion (v, w) of URDF 1.1."""
+    if "rpy" in element.attributes:
+        raise element.error("has both rpy and quat_xyzw. Keep one of the two.")
+    quaternion = element.numbers("quat_xyzw", (*_ZERO, 1.0))
+    if not 0 < (length := math.hypot(*quaternion)) < math.inf:
+        raise element.error(f"has a quat_xyzw of length {length:g}. Give one such as 0 0 0 1.")
+    x, y, z, w = (part / length for part in quaternion)
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.asarray(np.eye(3) + 2 * w * cross + 2 * cross @ cross)
 
 
 def _by_name(nodes: list[Node]) -> dict[str, Node]:
