@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import yaml
 
@@ -11,6 +12,10 @@ _METADATA = "metadata.yaml"
 # The storage file's own name, then what compression or SQLite's journal adds to it.
 _STORAGE = re.compile(r"(?P<plain>(?P<bag>.+?)(_\d+)?\.(mcap|db3))(\.zstd?|-wal|-shm)?")
 _ENDINGS = ("", ".zstd", ".zst")  # the plain file first: a recorder deletes it once it is packed
+_MAX_METADATA = 2 * 2**20  # bytes. A part takes about 250, so a day split by the minute has 360 kB.
+_MAX_VALUES = 200_000  # A part takes 15 and a publisher 30; more take seconds to read.
+_MAX_DEPTH = 32  # levels. rosbag2 writes 8.
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # neither expands merge keys
 
 
 def plain_name(name: str) -> str:
@@ -50,10 +55,37 @@ def storage_files(path: Path) -> tuple[list[Path], list[str]]:
 def _listed_names(metadata: Path) -> list[str]:
     """The plain names of the files that the metadata lists; none if it is absent or damaged."""
     try:
-        information = yaml.safe_load(metadata.read_bytes())["rosbag2_bagfile_information"]
-        return [plain_name(PurePosixPath(name).name) for name in information["relative_file_paths"]]
+        information = _parsed(metadata)["rosbag2_bagfile_information"]
+        paths = dict.fromkeys(information["relative_file_paths"])
+        return [plain_name(PurePosixPath(name).name) for name in paths]
     except (FileNotFoundError, yaml.YAMLError, KeyError, TypeError):
         return []
+
+
+def _parsed(metadata: Path) -> Any:
+    def refusal(problem: str) -> InputError:
+        return InputError(f"{metadata} {problem}. Move it away to read the bag without it.")
+
+    with metadata.open("rb") as file:
+        text = file.read(_MAX_METADATA + 1)
+    if len(text) > _MAX_METADATA:
+        raise refusal(f"is larger than the limit of {_MAX_METADATA >> 20} MiB")
+    too_deep = refusal(f"is nested deeper than the limit of {_MAX_DEPTH} levels")
+    depth = values = 0
+    try:
+        for event in yaml.parse(text, _LOADER):
+            values += isinstance(event, yaml.NodeEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > _MAX_DEPTH:
+                raise too_deep
+            if values > _MAX_VALUES:
+                raise refusal(f"is over the limit of {_MAX_VALUES} values")
+    except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and meets its own limit
+            raise too_deep from None
+        raise
+    return yaml.load(text, _LOADER)
 
 
 def _bags_in(folder: Path) -> dict[str, set[str]]:
