@@ -72,11 +72,13 @@ def test_every_example_is_shown_in_the_manual_and_is_run_here(name):
     assert f'run("{name}"' in Path(__file__).read_text("utf-8")
 
 
-def test_the_tour_reaches_its_goal_yields_and_leaves_a_recording_that_replays():
-    pytest.importorskip("mujoco", reason="tour.py needs mujoco")
-    said = subprocess.check_output(
-        [sys.executable, ROOT / "examples/tour.py"], text=True, timeout=120
-    )
-    assert "The goal is reached" in said
-    assert float(re.search(r"yielded to \[ *\S+ +([\d.]+)", said)[1]) > 0.35
-    assert hddc(["replay", "--check", said.split("--check ")[1].strip()]) == 0
+def test_the_tour_reaches_its_goal_yields_and_leaves_a_recording_that_replays(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    printed = run("tour.py", "mujoco")
+    assert printed["Distance driven"] > 0.2
+    assert printed["Distance to the goal"] < 0.003
+    assert printed["Distance yielded"] > 0.05
+    (path,) = tmp_path.rglob("*.mcap")
+    assert hddc(["replay", "--check", str(path)]) == 0

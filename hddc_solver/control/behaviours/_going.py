@@ -78,7 +78,8 @@ class Going(Behaviour):
         ramp.impose(twist, add(change, (twist[2] * twist[1], -twist[2] * twist[0], 0.0)))
         ramp.wait_for(estimate.twist, estimate.delay, dt)
         ramp.slow(records.output.slowing, dt)
-        records.reference.settled = True
+        # The law's own position loop would overshoot beside ours, but must beat a load at the end.
+        records.reference.settled = self.body.norm(path.velocity) > LANDED
         if ramp.cut or self.body.norm(error) > MAX_LAG_DISTANCE:
             share = self.body.norm(ramp.twist) / self.body.norm(twist) if ramp.cut else 1.0
             path.restart(add(subtract(path.pose, error), kept), scaled(share, path.velocity))

@@ -4,10 +4,10 @@ import cmath
 import math
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
-import scipy.interpolate  # noqa: F401 - now, since it takes longer than joint states may pause
 from geometry_msgs.msg import PoseStamped
 
 from ...control import ControlOutput
@@ -42,6 +42,7 @@ class Goals:
         self.count = 0
         """Of the goals that were taken."""
         self._subscribe(PoseStamped, "cmd_pose", self._on_pose)
+        import_module("scipy.interpolate")  # now, since it takes longer than joint states may pause
         try:
             from trajectory_msgs.msg import MultiDOFJointTrajectory
 
