@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._declaration import Parameter
+from ..control import Controller
 from ..errors import ParameterError
 from ._course import COURSE, Course, Ramp
 from ._engine import FINEST_STEP, Array
@@ -81,7 +82,8 @@ def drive_course(
     angle_noise, speed_noise = checked("noise", noise, (2,))
     pending = deque([np.zeros_like(plant.wheel_speeds)] * _DELAY.coerce(delay))
     start, measure_yaw_rate = plant.time, getattr(controller, "measure_yaw_rate", None)
-    feels = plant.mode == "velocity" and getattr(controller, "parameters", {}).get("max_force")
+    feels = isinstance(controller, Controller) and controller.parameters["max_force"]
+    feels = feels and plant.mode == "velocity"
     rows: list[tuple[Any, ...]] = []
     while not rows or plant.time - start < ramp.duration - FINEST_STEP / 2:
         t, angles, speeds = plant.time, plant.pivot_angles, plant.wheel_speeds
