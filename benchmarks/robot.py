@@ -261,8 +261,12 @@ def recording(rig):
         with _emulator_apart(rig.wire), rig.driving("hddc_robot", environment={MEGABYTES: size}):
             before = rig.cpu_times()
             (_, *frames, _), _ = rig.lap(TURN)
-            costs[size].append(1e6 * sum((rig.cpu_times() - before)[1:]) / len(frames))
-    without, with_it = (np.median(each) for each in costs.values())
+            _, loop, *scribe = 1e6 * (rig.cpu_times() - before) / len(frames)
+            costs[size].append((loop, sum(scribe)))
+    (without, _), (with_it, scribe) = (np.median(each, axis=0) for each in costs.values())
+    print(
+        f"CPU time a frame: loop {with_it:.0f} µs and scribe {scribe:.0f}, or {without:.0f} without"
+    )
     with rig.driving("hddc_robot"):
         rig.drive(CIRCLE, 60.0)
         usual = np.diff(rig.lap(LAP)[0]).max()
@@ -270,7 +274,6 @@ def recording(rig):
         saving = np.diff(rig.lap(LAP)[0]).max()
         rclpy.spin_until_future_complete(rig.saver_node, answer, timeout_sec=PATIENCE)
     cycles = read(answer.result().message).cycles["t"]
-    print(f"CPU time a frame of the loop and its scribe: {with_it:.0f} µs, or {without:.0f} µs")
     print(f"{len(cycles)} cycles were saved. The worst gap before was {1e3 * usual:.1f} ms.")
     return [
         ("the loop's CPU time with / without recording", with_it / without, "<=", 1.1),

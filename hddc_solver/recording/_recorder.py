@@ -23,7 +23,7 @@ from . import _format
 from ._format import CALL, CMD_VEL, CMD_WRENCH, CYCLE, DRIVES, EVENT, INPUT, STATE, YAW_RATE
 from ._scribe import new_name
 
-SEND_PERIOD = 0.1  # s between two batches, and two looks for a fault
+SEND_PERIOD = 0.25  # s between two batches, and two looks for a fault. Each costs a frame's work.
 STATE_PERIOD = 10.0  # s between two states from which a replay can start
 PIPE_SIZE = 1 << 20  # bytes; five seconds of four drives at 500 Hz
 MOST_UNSENT = 1 << 25  # bytes that wait for a scribe that has stalled, before it is given up
@@ -147,9 +147,9 @@ class Recorder:
         """Note an event. An ``alarm`` has the recording saved, with what follows in a moment."""
         self._entries.append((EVENT, text, time.time_ns(), alarm))
 
-    def show_drives(self, statuses: list[str]) -> None:
+    def show_drives(self, readings: Sequence[Any]) -> None:
         """Note what the drives say of themselves, if that has changed."""
-        if statuses != self._statuses:
+        if self._scribe and (statuses := [x.status.text for x in readings]) != self._statuses:
             self._statuses = statuses
             self._entries.append((DRIVES, json.dumps(statuses), time.time_ns()))
 

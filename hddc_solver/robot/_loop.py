@@ -109,7 +109,7 @@ class Loop:
     ) -> list[float] | None:
         if not (pilot := self.pilot):
             return None
-        pilot.recorder.show_drives([each.status.text for each in base.backend.readings])
+        pilot.recorder.show_drives(base.backend.readings)
         if pilot.running and pilot.is_starved(now):
             pilot.interrupt(now)
         if sample is None:
