@@ -133,15 +133,17 @@ class Recorder:
         output: ControlOutput | None,
         commands: Sequence[float] | None,
     ) -> None:
-        """Without an ``output``, the cycle has raised."""
+        """Without an ``output``, the cycle has raised. The lists must not change afterwards."""
         if self._scribe:
-            positions, speeds, efforts = joints
-            head = t, kind, efforts is not None
-            data = self._pack(
-                *head, *positions, *speeds, *(efforts or self._unknown), *(commands or self._failed)
-            )
-            rest = output.twist.tobytes() + output.pose.tobytes() if output else _NOTHING
-            self._entries.append((CYCLE, data + rest, time.time_ns()))
+            self._entries.append((CYCLE, None, time.time_ns(), t, kind, joints, output, commands))
+
+    def _packed(self, entry: tuple[Any, ...]) -> tuple[Any, ...]:
+        """A batch at a time: after each sleep of the loop, code runs several times slower."""
+        _, _, stamp, t, kind, (positions, speeds, efforts), output, commands = entry
+        head, tail = (t, kind, efforts is not None), commands or self._failed
+        data = self._pack(*head, *positions, *speeds, *(efforts or self._unknown), *tail)
+        rest = output.twist.tobytes() + output.pose.tobytes() if output else _NOTHING
+        return CYCLE, data + rest, stamp
 
     def tell(self, text: str, alarm: bool = False) -> None:
         """Note an event. An ``alarm`` has the recording saved, with what follows in a moment."""
@@ -242,7 +244,9 @@ class Recorder:
     def _send(self) -> None:
         if not self._scribe:
             return
-        self._unsent += pickle.dumps(self._entries)
+        self._unsent += pickle.dumps(
+            [self._packed(x) if x[0] is CYCLE else x for x in self._entries]
+        )
         self._entries.clear()
         try:
             del self._unsent[: self._pipes[0].write(self._unsent) or 0]

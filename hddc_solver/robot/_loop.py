@@ -56,6 +56,7 @@ class Loop:
     def cycle(self) -> Frame | None:
         """Exchange one frame, and prepare the next one's commands from its readings."""
         if (pilot := self.pilot) and pilot.recorder.is_due():
+            self._show_drives()
             pilot.recorder.attend(self.stop_cause())
         if not (base := self.base):
             return None
@@ -109,7 +110,6 @@ class Loop:
     ) -> list[float] | None:
         if not (pilot := self.pilot):
             return None
-        pilot.recorder.show_drives(base.backend.readings)
         if pilot.running and pilot.is_starved(now):
             pilot.interrupt(now)
         if sample is None:
@@ -141,7 +141,13 @@ class Loop:
     def _report(self, text: str) -> None:
         self._log(text)
         if self.pilot:
+            self._show_drives()
             self.pilot.recorder.tell(text)
+
+    def _show_drives(self) -> None:
+        """With each report, so at the very frame of a fault, and otherwise with each batch."""
+        if self.pilot and self.base:
+            self.pilot.recorder.show_drives(self.base.backend.readings)
 
     def _fail(self, base: Base, error: Exception) -> None:
         base.brake()

@@ -87,14 +87,14 @@ class Joints:
         if wheels and len(efforts) != len(key):
             self.efforts = None
         elif wheels:
-            self.efforts = self.efforts or [math.nan] * len(self._names)
+            self.efforts = [*(self.efforts or [math.nan] * len(self._names))]
             for slot, index in wheels:
                 self.efforts[slot] = efforts[index]
         self.stamp, self.motors = max(self.stamp, stamp), _MOTORS.get(frame, Motors.FOLLOWING)
         return not self._awaited
 
     def sample(self, elapsed: float) -> Sample | None:
-        """What was gathered, until the next message; None if positions give no speeds yet.
+        """What was gathered; None if positions give no speeds yet.
 
         ``elapsed`` is the time since the last sample, infinite if that one is no guide.
         """
@@ -109,7 +109,7 @@ class Joints:
             for slot, speed in zip(self._wheels, speeds, strict=True):
                 if slot in self._without_velocity:
                     self._speeds[slot] = speed
-        return self._positions, self._speeds
+        return self._positions[:], self._speeds[:]
 
     @property
     def stale(self) -> bool:
