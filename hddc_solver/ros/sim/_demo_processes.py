@@ -86,7 +86,8 @@ def private_processes() -> Iterator[Processes]:
                 cleanup.callback(signal.signal, ending, signal.SIG_DFL)
         folder = Path(cleanup.enter_context(TemporaryDirectory(prefix="hddc-demo-")))
         cleanup.callback(_set_environment, dict(os.environ))
-        _set_environment(private_environment(os.environ) | {"ROS_LOG_DIR": str(folder)})
+        logs = {"ROS_LOG_DIR": str(folder), "HDDC_RECORDINGS_MB": "0"}  # the folder does not last
+        _set_environment(private_environment(os.environ) | logs)
         yield Processes(folder, cleanup)
 
 
