@@ -60,6 +60,11 @@ def pytest_sessionstart():
         raise pytest.UsageError(f"HDDC_REQUIRE_ALL=1, but missing: {', '.join(missing)}.")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that the others run beside it."""
+    items.sort(key=lambda item: item.path.name != "test_uncompiled.py")
+
+
 class _WithoutRos(pytest.Module):
     def collect(self):
         pytest.skip("rclpy is not installed")

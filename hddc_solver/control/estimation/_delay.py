@@ -19,7 +19,7 @@ SPEED_FILTER = 0.004  # s of the delay are a KELO drive's filter, which pivot an
 HORIZON_SHARE = 0.6  # of the rest. Predicting too far costs more than predicting too little.
 ECHO = 0.3  # is taken off a peak at MAX_DELAY. An oscillation repeats the true peak every period.
 ASSUMED_DELAY = 0.025  # s until one is found. Its gains are stable on a slow link too.
-BRISK = 0.015  # m/s from which it is assumed. Creeping and holding lift no wheel, and need gain.
+BRISK = 0.015  # m/s of a command for that. Creeping and holding lift no wheel, and need gain.
 RISE_TIME = 0.02  # s. A longer delay is believed at once, since too much gain is unstable.
 FALL_TIME = 1.0  # s. A shorter one can wait.
 
@@ -73,8 +73,10 @@ class DelayEstimator(State):
         swung = False
         for i in range(self.geometry.count):
             swung = swung or records.readings.swings[i] != 0.0
-        brisk: bool = self.body.norm(records.reference.ramp.twist) > BRISK
-        return swung and brisk and records.clock.samples > 0 and not records.commands.are_zero()
+        commands, moves = records.commands, not records.reference.ramp.is_resting()
+        brisk: bool = self.body.norm(commands.twist.value) > BRISK
+        sent: bool = brisk or commands.goal.live or commands.guidance.fresh
+        return swung and sent and moves and records.clock.samples > 0
 
     def _filter(self, records: Records, dt: float, answers: list[float]) -> None:
         self.newest, self.excited = (self.newest + 1) % LAGS, max(self.excited - dt, 0.0)
